@@ -1,0 +1,108 @@
+"""Fading models. Entries have unit power, and every channel use sees a new draw."""
+
+from abc import ABC, abstractmethod
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+import numpy as np
+
+from risbook import _arguments
+from risbook._types import Complexes
+
+MAX_RICIAN_FACTOR = 1e6
+
+
+def complex_normal(rng: np.random.Generator, *shape: int) -> Complexes:
+    """Independent CN(0, 1) samples: each part has variance 1/2."""
+    return np.sqrt(0.5) * (rng.standard_normal(shape) + 1j * rng.standard_normal(shape))
+
+
+class Channel(ABC):
+    """A model of the matrix whose entry (l, i) is the gain from element i to antenna l."""
+
+    @property
+    @abstractmethod
+    def label(self) -> str:
+        """A short description, for legends."""
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, uses: int, antennas: int, elements: int) -> Complexes:
+        """Independent channel matrices, of shape (uses, antennas, elements)."""
+
+
+@dataclass(frozen=True)
+class Rayleigh(Channel):
+    """Rich scattering with no line of sight: independent CN(0, 1) entries.
+
+    >>> Rayleigh().draw(np.random.default_rng(0), uses=5, antennas=4, elements=64).shape
+    (5, 4, 64)
+    """
+
+    @property
+    def label(self) -> str:
+        return "Rayleigh"
+
+    def draw(self, rng: np.random.Generator, uses: int, antennas: int, elements: int) -> Complexes:
+        return complex_normal(rng, uses, antennas, elements)
+
+
+@dataclass(frozen=True)
+class Rician(Channel):
+    """A line of sight plus scattering: √(k/(k+1))·LoS + √(1/(k+1))·CN(0, 1).
+
+    This is (1) of Yuan et al. (2021).
+
+    Args:
+        k: Power of the line of sight over that of the scattering. Linear, not in dB.
+        los: The line of sight's unit-modulus entries, for antenna l and element i from 0.
+            ``"random"``: uniform phases, redrawn at each use. ``"dft"``:
+            exp(2jπ·l·i/antennas). ``"ones"``: all ones. ``"ula"``: a plane wave between two
+            half-wavelength linear arrays, exp(jπ(l·sin(arrival) + i·sin(departure))).
+        arrival: Degrees from the receive array's broadside. Only ``"ula"`` uses it.
+        departure: Degrees from the surface's broadside. Only ``"ula"`` uses it.
+
+    >>> Rician(10, los="dft").label
+    'Rician K = 10 (dft)'
+    """
+
+    k: float
+    los: Literal["random", "dft", "ones", "ula"] = "random"
+    _: KW_ONLY
+    arrival: float = 30.0
+    departure: float = 45.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "k", _arguments.real("k", self.k, 0, MAX_RICIAN_FACTOR))
+        _arguments.option("los", self.los, ["random", "dft", "ones", "ula"])
+        for name in ("arrival", "departure"):
+            object.__setattr__(self, name, _arguments.real(name, getattr(self, name), -90, 90))
+
+    @property
+    def label(self) -> str:
+        angle = f" at {self.arrival:g}°" if self.los == "ula" else ""
+        return f"Rician K = {self.k:g} ({self.los}{angle})"
+
+    @property
+    def amplitudes(self) -> tuple[float, float]:
+        """The weights of the line of sight and of the scattering."""
+        return (self.k / (self.k + 1)) ** 0.5, (self.k + 1) ** -0.5
+
+    def fixed_line_of_sight(self, antennas: int, elements: int) -> Complexes | None:
+        """The (antennas, elements) line of sight, or None if each use redraws it."""
+        antenna, element = np.ogrid[:antennas, :elements]
+        match self.los:
+            case "dft":
+                return np.exp(2j * np.pi * (antenna * element % antennas) / antennas)
+            case "ones":
+                return np.ones((antennas, elements), complex)
+            case "ula":
+                arrival, departure = np.sin(np.radians([self.arrival, self.departure]))
+                return np.exp(1j * np.pi * (antenna * arrival + element * departure))
+        return None
+
+    def draw(self, rng: np.random.Generator, uses: int, antennas: int, elements: int) -> Complexes:
+        direct, scattered = self.amplitudes
+        sight = self.fixed_line_of_sight(antennas, elements)
+        if sight is None:
+            sight = np.exp(2j * np.pi * rng.random((uses, antennas, elements)))
+        return direct * sight + scattered * complex_normal(rng, uses, antennas, elements)

@@ -1,0 +1,179 @@
+"""Error rates against SNR, simulated or predicted."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from risbook import _arguments, intervals
+from risbook._types import Integers, Reals
+from risbook.link import Formula, Link
+from risbook.table import Table
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Curve:
+    """What `simulate` and `theory` return. It shows as a table in a notebook or under `print`.
+
+    Index it like an array to keep some of its points: ``curve[curve.snr_db < -25]``.
+
+    Attributes:
+        link: The link that it describes.
+        snr_db: Es/N0 in dB.
+        ber: The bit error rate. A simulated 0 means that no error was seen: quote the upper
+            end of `interval` instead.
+        ber_stderr: Its standard error, which allows for bits failing together. 0 for theory.
+        ser: The fraction of channel uses with any wrong bit. NaN where theory gives none.
+        ser_stderr: Its standard error.
+        trials: Channel uses at each point. 0 for theory.
+        stop: Why each point ended: ``"precision"``, ``"budget"`` or ``"trials"``. Empty
+            strings for theory.
+        kind: ``"simulation"``, ``"exact"``, ``"bound"`` (an upper one) or ``"approximation"``.
+        method: The `method` argument that gives this curve.
+        title: The method in words.
+        seed: The seed that repeats a simulation. None for theory.
+        name: The name that `named` gave it, if any.
+    """
+
+    link: Link
+    snr_db: Reals
+    ber: Reals
+    ber_stderr: Reals
+    ser: Reals
+    ser_stderr: Reals
+    trials: Integers
+    stop: NDArray[np.str_]
+    kind: Literal["simulation", "exact", "bound", "approximation"]
+    method: str
+    title: str
+    seed: int | None = None
+    name: str | None = None
+
+    @property
+    def ebn0_db(self) -> Reals:
+        """The SNR per bit, Eb/N0, in dB."""
+        return self.snr_db - self.link.bits_db
+
+    @property
+    def label(self) -> str:
+        """Its name, or else its link and method."""
+        return self.name or f"{self.link.label}, {self.title}"
+
+    def named(self, name: str) -> Self:
+        """The same curve under another name in legends and tables."""
+        _arguments.instance("name", name, str, "a string")
+        return replace(self, name=name)
+
+    def interval(
+        self, confidence: float = 0.95, *, rate: Literal["ber", "ser"] = "ber"
+    ) -> tuple[Reals, Reals]:
+        """The lower and upper confidence limits at each point. For theory both are the value."""
+        confidence = _arguments.real("confidence", confidence, 0, 1, open_ends=True)
+        value = getattr(self, _arguments.option("rate", rate, ["ber", "ser"]))
+        if self.kind != "simulation":
+            return value.copy(), value.copy()
+        return intervals.interval(self.trials, value, getattr(self, f"{rate}_stderr"), confidence)
+
+    def snr_at(self, ber: float) -> float:
+        """The Es/N0 in dB where the curve first falls to `ber`, interpolating log BER linearly."""
+        ber = _arguments.real("ber", ber, 0, 1, open_ends=True)
+        order = np.argsort(self.snr_db)
+        snr, rate = self.snr_db[order], self.ber[order]
+        falls = (rate[:-1] >= ber) & (ber >= rate[1:]) & (rate[:-1] > rate[1:]) & (rate[1:] > 0)
+        if not falls.any():
+            raise ValueError(
+                f"ber={ber:g} does not lie between two points with errors on '{self.label}': "
+                "widen its SNR range or give it more trials"
+            )
+        i = int(falls.argmax())
+        fraction = np.log(rate[i] / ber) / np.log(rate[i] / rate[i + 1])
+        return float(snr[i] + fraction * (snr[i + 1] - snr[i]))
+
+    def table(self) -> Table:
+        """The points as a table. A simulated point with no errors reads as its upper limit."""
+        snr = [f"{value:g}" for value in self.snr_db]
+        if self.kind != "simulation":
+            rows = zip(snr, (f"{value:.4e}" for value in self.ber), strict=True)
+            return Table(["Es/N0 (dB)", "BER"], rows, f"{self.label} ({self.kind})")
+        low, high = self.interval()
+
+        def shown(rates: Reals) -> list[str]:
+            pairs = zip(rates, high, strict=True)
+            return [f"{rate:.3e}" if rate else f"< {limit:.1e}" for rate, limit in pairs]
+
+        columns = {
+            "Es/N0 (dB)": snr,
+            "BER": shown(self.ber),
+            "95% interval": [f"{a:.2e} to {b:.2e}" for a, b in zip(low, high, strict=True)],
+            "SER": shown(self.ser),
+            "trials": [f"{value:,}" for value in self.trials],
+            "stopped by": self.stop.tolist(),
+        }
+        caption = f"{self.label} (seed {self.seed})"
+        return Table(list(columns), zip(*columns.values(), strict=True), caption)
+
+    def __len__(self) -> int:
+        return len(self.snr_db)
+
+    def __getitem__(self, points: Any) -> Self:
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        kept: dict[str, Any] = {
+            name: np.atleast_1d(value[points])
+            for name, value in values.items()
+            if isinstance(value, np.ndarray)
+        }
+        return replace(self, **kept)
+
+    def __repr__(self) -> str:
+        return f"<Curve of {len(self)} points: {self.label}>"
+
+    def __str__(self) -> str:
+        return str(self.table())
+
+    def _repr_html_(self) -> str:
+        return self.table()._repr_html_()
+
+    @classmethod
+    def _from_counts(
+        cls,
+        link: Link,
+        snr_db: Reals,
+        counts: Integers,
+        *,
+        method: str,
+        seed: int,
+        stop: NDArray[np.str_],
+    ) -> Self:
+        trials, symbols, bits, squares = counts.T
+        return cls(
+            link=link,
+            snr_db=snr_db,
+            ber=bits / trials / link.bits,
+            ber_stderr=intervals.standard_error(trials, bits, squares) / link.bits,
+            ser=symbols / trials,
+            ser_stderr=intervals.standard_error(trials, symbols, symbols),
+            trials=trials.copy(),
+            stop=stop,
+            kind="simulation",
+            method=method,
+            title="simulation" if method == "fast" else f"{method} simulation",
+            seed=seed,
+        )
+
+    @classmethod
+    def _from_formula(cls, link: Link, snr_db: Reals, formula: Formula, method: str) -> Self:
+        points = len(snr_db)
+        return cls(
+            link=link,
+            snr_db=snr_db,
+            ber=np.array([formula.ber(10 ** (-snr / 10)) for snr in snr_db]),
+            ber_stderr=np.zeros(points),
+            ser=np.full(points, np.nan),
+            ser_stderr=np.full(points, np.nan),
+            trials=np.zeros(points, np.int64),
+            stop=np.full(points, ""),
+            kind=formula.kind,
+            method=method,
+            title=formula.title,
+        )

@@ -1,0 +1,66 @@
+"""Whole channel matrices, of shape (uses, antennas, 2, elements)."""
+
+import numpy as np
+
+from risbook._types import Complexes, Singles
+from risbook.channels import Channel, Rayleigh, Rician
+from risbook.kernels.gaussian import fill_gaussian, phasor, word_buffer
+from risbook.kernels.jit import kernel
+from risbook.kernels.philox import fill_words
+
+
+def new_key(rng: np.random.Generator) -> int:
+    return int(rng.integers(2**63))
+
+
+def split_parts(values: Complexes) -> Singles:
+    """Complex vectors in the kernels' layout: (..., n) becomes (..., 2, n)."""
+    return np.stack([values.real, values.imag], axis=-2).astype(np.float32, order="C")
+
+
+class Fading:
+    """Draws the matrices of one channel model and size."""
+
+    def __init__(self, channel: Channel, antennas: int, elements: int) -> None:
+        self._channel, self._antennas, self._elements = channel, antennas, elements
+        self._sight = None
+        if isinstance(channel, Rician):
+            sight = channel.fixed_line_of_sight(antennas, elements)
+            self._sight = None if sight is None else split_parts(channel.amplitudes[0] * sight)
+
+    def draw(self, rng: np.random.Generator, uses: int) -> Singles:
+        if not isinstance(self._channel, Rayleigh | Rician):
+            return split_parts(self._channel.draw(rng, uses, self._antennas, self._elements))
+        matrices = np.empty((uses, self._antennas, 2, self._elements), np.float32)
+        _fill_scattering(matrices, new_key(rng))
+        if isinstance(self._channel, Rician):
+            direct, scattered = self._channel.amplitudes
+            matrices *= np.float32(scattered)
+            if self._sight is None:
+                _add_random_phasors(matrices, np.float32(direct), new_key(rng))
+            else:
+                matrices += self._sight
+        return matrices
+
+
+@kernel
+def _fill_scattering(matrices: Singles, key: int) -> None:
+    uses, antennas, _, elements = matrices.shape
+    words = word_buffer(elements)
+    for use in range(uses):
+        for antenna in range(antennas):
+            fill_gaussian(matrices[use, antenna], words, key, use, antenna)
+
+
+@kernel
+def _add_random_phasors(matrices: Singles, amplitude: np.float32, key: int) -> None:
+    uses, antennas, _, elements = matrices.shape
+    words = word_buffer((elements + 1) // 2)
+    for use in range(uses):
+        for antenna in range(antennas):
+            fill_words(words, key, use, antenna)
+            row = matrices[use, antenna]
+            for i in range(elements):
+                cosine, sine = phasor(words[i])
+                row[0, i] += amplitude * cosine
+                row[1, i] += amplitude * sine

@@ -1,0 +1,65 @@
+"""Complex Gaussian channel entries from random words, by the Box-Muller transform.
+
+The logarithm, sine and cosine are truncated Taylor series, good to float32's precision,
+because calls to the maths library would stop the loop from being vectorised. |h|² is cut off
+at 22.2, which removes a probability of 2.3e-10 from its upper tail. Errors come from weak
+channels and strong noise, and the noise is drawn by NumPy, with no such cut.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from risbook._types import Singles, Words
+from risbook.kernels.jit import inline, kernel
+from risbook.kernels.philox import fill_words
+
+f32, i32 = np.float32, np.int32
+
+_BITS_OF_SQRT_HALF = 0x3F3504F3
+_MANTISSA_BITS = 23
+
+
+@inline
+def exponential(word: Any) -> Any:
+    """−ln u, for u uniform on (0, 1] with 31 bits."""
+    u = (f32(i32(word >> 1)) + f32(0.5)) * f32(2.0**-31)
+    # Split u into 2^exponent × mantissa, with the mantissa between √½ and √2.
+    pattern = f32(u).view(i32)
+    exponent = i32(i32(pattern - _BITS_OF_SQRT_HALF) >> _MANTISSA_BITS)
+    mantissa = i32(pattern - (exponent << _MANTISSA_BITS)).view(f32)
+    z = (mantissa - f32(1)) / (mantissa + f32(1))
+    zz = z * z
+    series = z * (f32(2) + zz * (f32(2 / 3) + zz * (f32(2 / 5) + zz * f32(2 / 7))))
+    return abs(series + f32(exponent) * f32(0.6931471805599453))
+
+
+@inline
+def phasor(word: Any) -> Any:
+    """The cosine and sine of a uniform angle. The lowest bit picks the half-plane."""
+    x = f32(i32(word)) * f32(np.pi * 2.0**-32)
+    xx = x * x
+    sine = f32(1 / 362880) - xx * f32(1 / 39916800)
+    sine = x * (f32(1) - xx * (f32(1 / 6) - xx * (f32(1 / 120) - xx * (f32(1 / 5040) - xx * sine))))
+    cosine = f32(1 / 720) - xx * (f32(1 / 40320) - xx * f32(1 / 3628800))
+    cosine = f32(1) - xx * (f32(1 / 2) - xx * (f32(1 / 24) - xx * cosine))
+    return (-cosine if word & 1 else cosine), sine
+
+
+@inline
+def word_buffer(entries: int) -> Words:
+    """Scratch space for drawing `entries` complex numbers."""
+    return np.empty(4 * ((entries + 1) // 2), np.uint32)
+
+
+@kernel
+def fill_gaussian(row: Singles, words: Words, key: int, use: int, stream: int) -> None:
+    """Fill a (2, entries) row with CN(0, 1) samples."""
+    fill_words(words, key, use, stream)
+    entries = np.uint64(row.shape[1])
+    for step in range(entries):
+        i = np.uint64(step)
+        radius = np.sqrt(exponential(words[i]))
+        cosine, sine = phasor(words[i + entries])
+        row[0, i] = radius * cosine
+        row[1, i] = radius * sine

@@ -1,0 +1,96 @@
+"""What the simulator and the theory need to know about any scheme."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from risbook import _arguments
+from risbook._types import Complexes, Integers
+from risbook.channels import complex_normal
+
+#: A batch of channel uses, already drawn. Given √N0, it returns each use's count of wrong bits.
+Batch: TypeAlias = Callable[[float], Integers]
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """One way of simulating a link.
+
+    `cost` is a fixed, rough figure in nanoseconds a channel use. It sets the batch size and the
+    default budget, so changing it changes what a seed gives.
+    """
+
+    draw: Callable[[np.random.Generator, int], Batch]
+    cost: int
+
+
+@dataclass(frozen=True)
+class Formula:
+    """One way of predicting a link's BER from N0, with Es = 1."""
+
+    ber: Callable[[float], float]
+    kind: Literal["exact", "bound", "approximation"]
+    title: str
+
+
+class Link(ABC):
+    """A transmitter, a channel and a detector. The first axis of every array counts uses."""
+
+    @property
+    @abstractmethod
+    def bits(self) -> int:
+        """Bits per channel use."""
+
+    @property
+    @abstractmethod
+    def label(self) -> str:
+        """A readable description, in parts separated by commas."""
+
+    @abstractmethod
+    def draw_channel(self, rng: np.random.Generator, uses: int) -> Complexes:
+        """One independent channel for each use."""
+
+    @abstractmethod
+    def transmit(self, bits: Integers, channel: Complexes) -> Complexes:
+        """What the antennas receive before noise, (uses, antennas), for (uses, bits) bits."""
+
+    @abstractmethod
+    def detect(self, received: Complexes, channel: Complexes) -> Integers:
+        """The bits that the receiver decides on, (uses, bits)."""
+
+    def __str__(self) -> str:
+        return self.label
+
+    @property
+    def bits_db(self) -> float:
+        """Es/N0 minus Eb/N0, in dB."""
+        return float(10 * np.log10(self.bits))
+
+    @abstractmethod
+    def _samplers(self) -> Mapping[str, Sampler]:
+        """The methods of `simulate`, by name."""
+
+    def _formulas(self) -> Mapping[str, Formula]:
+        """The methods of `theory`, by name, the most accurate first."""
+        return {}
+
+    def _receiver(self, channel: Complexes) -> Callable[[Complexes], Integers]:
+        """`detect` for fixed channels. Override it to prepare once for all SNRs."""
+        return partial(self.detect, channel=channel)
+
+    def _reference_batch(self, rng: np.random.Generator, uses: int) -> Batch:
+        """The literal simulation: random bits through a whole channel matrix, plus noise."""
+        sent = rng.integers(2, size=(uses, self.bits))
+        channel = self.draw_channel(rng, uses)
+        signal = self.transmit(sent, channel)
+        noise = complex_normal(rng, *signal.shape)
+        detect = self._receiver(channel)
+        return lambda amplitude: (detect(signal + amplitude * noise) != sent).sum(axis=-1)
+
+
+def check_link(link: object) -> None:
+    _arguments.instance("link", link, Link, "a link such as RQSSK(elements=64, antennas=4)")

@@ -1,0 +1,1 @@
+"""One file a scheme: its parameters, and its literal NumPy transmitter and detectors."""

@@ -1,0 +1,52 @@
+"""The bit mapping and greedy detector of schemes with an I target and a Q target."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from risbook import _arguments
+from risbook._types import Complexes, Integers
+from risbook.detectors import strongest
+from risbook.labels import to_bits, to_index
+from risbook.schemes.receive_index import ReceiveIndexLink
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuadratureLink(ReceiveIndexLink):
+    """The first half of the bits goes to the real part and the second to the imaginary part.
+
+    Each half names an antenna and then, with `polarity`, a sign: 0 is + and 1 is −.
+    """
+
+    polarity: bool = True
+
+    def __post_init__(self) -> None:
+        self._keep("polarity", _arguments.flag("polarity", self.polarity))
+        super().__post_init__()
+
+    @property
+    def bits(self) -> int:
+        return 2 * (self.index_bits + self.polarity)
+
+    def targets(self, bits: Integers, channel: Complexes) -> tuple[Complexes, Complexes]:
+        """The targets u and v, each (uses, elements), that the bits select.
+
+        Re Σ conj(uᵢ)·θᵢ is the signed real part at the I antenna, and the same sum over v is
+        the signed imaginary part at the Q antenna.
+        """
+        in_phase, quadrature = np.split(np.asarray(bits), 2, axis=-1)
+        return self._signed_row(in_phase, channel), 1j * self._signed_row(quadrature, channel)
+
+    def _signed_row(self, bits: Integers, channel: Complexes) -> Complexes:
+        antenna = to_index(bits[:, : self.index_bits])
+        sign = np.where(bits[:, -1:], -1, 1) if self.polarity else 1
+        return sign * channel[np.arange(len(channel)), antenna].conj()
+
+    def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
+        decided = []
+        for part in (received.real, received.imag):
+            antenna, value = strongest(part)
+            decided.append(to_bits(antenna, self.index_bits))
+            if self.polarity:
+                decided.append(to_bits(value < 0, 1))
+        return np.concatenate(decided, axis=-1)

@@ -1,0 +1,105 @@
+"""What all schemes share in which a surface picks receive antennas."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from risbook import _arguments
+from risbook._types import Complexes, Integers
+from risbook.channels import Channel, Rayleigh
+from risbook.detectors import nearest
+from risbook.kernels import batches
+from risbook.labels import to_bits
+from risbook.link import Link, Sampler
+
+MAX_ELEMENTS = 65_536
+MAX_ANTENNAS = 1024
+MAX_CHANNEL_ENTRIES = 2**23
+MAX_ML_BITS = 14
+MAX_ML_WORK = 2**28
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReceiveIndexLink(Link):
+    """A surface beside the source, and `antennas` receive antennas: y = Hθ + noise."""
+
+    elements: int
+    antennas: int
+    detector: Literal["greedy", "ml"] = "greedy"
+    channel: Channel = field(default_factory=Rayleigh)
+
+    def __post_init__(self) -> None:
+        self._keep("elements", _arguments.integer("elements", self.elements, 2, MAX_ELEMENTS))
+        self._keep("antennas", _arguments.power_of_two("antennas", self.antennas, 2, MAX_ANTENNAS))
+        _arguments.option("detector", self.detector, ["greedy", "ml"])
+        _arguments.instance("channel", self.channel, Channel, "Rayleigh() or Rician(k)")
+        entries = self.elements * self.antennas
+        if entries > MAX_CHANNEL_ENTRIES:
+            raise ValueError(
+                f"elements × antennas may be at most {MAX_CHANNEL_ENTRIES:,}, not {entries:,}"
+            )
+        if self.detector == "ml" and (
+            self.bits > MAX_ML_BITS or entries << self.bits > MAX_ML_WORK
+        ):
+            raise ValueError(
+                f"detector='ml' tries every message, so it allows at most {MAX_ML_BITS} bits a "
+                f"channel use and 2^bits × elements × antennas up to {MAX_ML_WORK:,}. This link "
+                f"has {self.bits} and {entries << self.bits:,}: use detector='greedy'"
+            )
+
+    @property
+    def index_bits(self) -> int:
+        """The bits that name one antenna."""
+        return self.antennas.bit_length() - 1
+
+    @abstractmethod
+    def reflection(self, bits: Integers, channel: Complexes) -> Complexes:
+        """The unit-modulus reflection coefficients θ, of shape (uses, elements)."""
+
+    def draw_channel(self, rng: np.random.Generator, uses: int) -> Complexes:
+        return self.channel.draw(rng, uses, self.antennas, self.elements)
+
+    def transmit(self, bits: Integers, channel: Complexes) -> Complexes:
+        return np.einsum("uli,ui->ul", channel, self.reflection(bits, channel))
+
+    def detect(self, received: Complexes, channel: Complexes) -> Integers:
+        return self._receiver(channel)(received)
+
+    @abstractmethod
+    def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
+        """The bits that the scheme's low-cost detector decides on."""
+
+    @abstractmethod
+    def _kernels(self) -> batches.Kernels:
+        """The compiled transmitter and greedy detector."""
+
+    def _receiver(self, channel: Complexes) -> Callable[[Complexes], Integers]:
+        if self.detector == "greedy":
+            return partial(self._greedy, channel=channel)
+        messages = to_bits(np.arange(2**self.bits), self.bits)
+        candidates = np.array(
+            [self.transmit(np.tile(bits, (len(channel), 1)), channel) for bits in messages]
+        )
+        return lambda received: messages[nearest(received, candidates)]
+
+    def _samplers(self) -> Mapping[str, Sampler]:
+        ml = self.detector == "ml"
+        fast = batches.FastLink(
+            self._kernels(), self.channel, self.elements, self.antennas, self.bits
+        )
+        cost = 50 * self.elements * (self.antennas + 16) * (2**self.bits if ml else 1)
+        return {"fast": fast.sampler(ml=ml), "reference": Sampler(self._reference_batch, cost)}
+
+    def _describe(self, name: str, *options: str) -> str:
+        parts = [name, f"N = {self.elements}", f"{self.antennas} antennas", *options]
+        parts.append("ML" if self.detector == "ml" else "")
+        parts.append("" if self.channel == Rayleigh() else self.channel.label)
+        return ", ".join(part for part in parts if part)
+
+    def _keep(self, name: str, value: object) -> None:
+        """Store a checked argument in plain form, although the dataclass is frozen."""
+        object.__setattr__(self, name, value)

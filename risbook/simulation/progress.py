@@ -1,0 +1,21 @@
+"""The progress bar."""
+
+import os
+
+from tqdm import tqdm
+
+_DELAY_SECONDS = 2
+
+
+def progress_bar(wanted: bool, total: int) -> tqdm:
+    """A bar on standard error that appears only once a run has proved long."""
+    return tqdm(
+        total=total,
+        desc="simulating",
+        unit=" uses",
+        unit_scale=True,
+        delay=_DELAY_SECONDS,
+        mininterval=0.5,
+        leave=False,
+        disable=not wanted or os.environ.get("RISBOOK_PROGRESS") == "0",
+    )

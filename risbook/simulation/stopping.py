@@ -1,0 +1,52 @@
+"""When a point has been simulated for long enough."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from risbook._types import Integers, Reals
+from risbook.intervals import standard_error
+from risbook.link import Sampler
+
+MAX_TRIALS = 10**12
+DEFAULT_BUDGET = 10**7
+_DEFAULT_NANOSECONDS = 60 * 10**9
+# With fewer wrong symbols the standard error is itself too uncertain to stop on.
+_MIN_WRONG_SYMBOLS = 30
+
+
+def default_budget(sampler: Sampler) -> int:
+    """Ten million channel uses, or as many as take about a core-minute, to one digit."""
+    affordable = min(max(_DEFAULT_NANOSECONDS // sampler.cost, 10), DEFAULT_BUDGET)
+    return round(affordable, 1 - len(str(affordable)))
+
+
+@dataclass(frozen=True)
+class StopRule:
+    """Stop at `budget` channel uses or, if `precision` is given, as soon as it is reached."""
+
+    budget: int
+    precision: float | None
+
+    def precise(self, counts: Integers) -> NDArray[np.bool_]:
+        if self.precision is None:
+            return np.zeros(len(counts), bool)
+        return (counts[:, 1] >= _MIN_WRONG_SYMBOLS) & (_relative_error(counts) < self.precision)
+
+    def reasons(self, counts: Integers) -> NDArray[np.str_]:
+        otherwise = "trials" if self.precision is None else "budget"
+        return np.where(self.precise(counts), "precision", otherwise)
+
+    def expected_length(self, counts: Integers) -> int:
+        """The channel uses that the slowest point will probably need."""
+        if self.precision is None:
+            return self.budget
+        needed = counts[:, 0] * np.maximum(_relative_error(counts) / self.precision, 1) ** 2
+        return int(min(needed.max(), self.budget))
+
+
+def _relative_error(counts: Integers) -> Reals:
+    uses, _, wrong, squares = counts.T
+    error = standard_error(uses, wrong, squares) * uses
+    return np.divide(error, wrong, out=np.full(len(counts), np.inf), where=wrong > 0)

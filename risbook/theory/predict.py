@@ -1,0 +1,83 @@
+"""Evaluate and invert a link's formulas."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize
+
+from risbook import _arguments
+from risbook._arguments import MAX_SNR_DB
+from risbook.curve import Curve
+from risbook.link import Formula, Link, check_link
+
+MIN_BER = 1e-100
+_SEARCH_STEP_DB = 10
+
+
+def theory(
+    link: Link, snr_db: ArrayLike, *, method: str | None = None, per_bit: bool = False
+) -> Curve:
+    """Predict a link's BER. The curve's `kind` says whether it is exact, a bound or neither.
+
+    Args:
+        link: The scheme, its sizes and its channel.
+        snr_db: One value of Es/N0 in dB, or a sequence of them.
+        method: A formula's name. The default is the most accurate one for this link.
+        per_bit: Read `snr_db` as Eb/N0. The curve's `snr_db` is still Es/N0.
+
+    >>> from risbook import RQSSK
+    >>> curve = theory(RQSSK(elements=16, antennas=2, phases="equal"), 0)
+    >>> curve.kind, f"{curve.ber[0]:.4e}"
+    ('exact', '1.5669e-03')
+    """
+    name, formula = _choose(link, method)
+    snr = _arguments.snr_points(snr_db) + _arguments.flag("per_bit", per_bit) * link.bits_db
+    return Curve._from_formula(link, snr, formula, name)
+
+
+def required_snr(
+    link: Link, *, ber: float, method: str | None = None, per_bit: bool = False
+) -> float:
+    """The Es/N0 in dB at which `theory` falls to `ber`, or the Eb/N0 with `per_bit`.
+
+    Raises:
+        ValueError: If the link's error floor lies above `ber`. The message gives the floor.
+
+    >>> from risbook import RQSSK
+    >>> round(required_snr(RQSSK(elements=128, antennas=4), ber=1e-5), 1)
+    -23.7
+    """
+    _, formula = _choose(link, method)
+    ber = _arguments.real("ber", ber, MIN_BER, 0.5, open_ends=True)
+    offset = _arguments.flag("per_bit", per_bit) * link.bits_db
+
+    def predicted(snr_db: float) -> float:
+        return formula.ber(10 ** (-snr_db / 10))
+
+    def excess(snr_db: float) -> float:
+        return float(np.log(max(predicted(snr_db), MIN_BER / 2) / ber))
+
+    if excess(-MAX_SNR_DB) <= 0:
+        raise ValueError(
+            f"ber={ber:g} is above {predicted(-MAX_SNR_DB):.3g}, which {formula.title} gives "
+            f"for {link.label} in pure noise"
+        )
+    # Walk upwards, because an approximation need not fall all the way.
+    for high in np.arange(-MAX_SNR_DB, MAX_SNR_DB, _SEARCH_STEP_DB) + _SEARCH_STEP_DB:
+        if excess(high) <= 0:
+            return float(optimize.brentq(excess, high - _SEARCH_STEP_DB, high, xtol=1e-7)) - offset
+    raise ValueError(
+        f"{link.label} never reaches ber={ber:g}: it has an error floor at "
+        f"{predicted(MAX_SNR_DB):.2e} ({formula.title})"
+    )
+
+
+def _choose(link: Link, method: str | None) -> tuple[str, Formula]:
+    check_link(link)
+    formulas = link._formulas()
+    if not formulas:
+        raise ValueError(
+            f"link has no theory: no formula covers the detector and channel of '{link.label}'. "
+            "Use simulate(), and the curve's snr_at() for a required SNR"
+        )
+    name = next(iter(formulas)) if method is None else _arguments.option("method", method, formulas)
+    return name, formulas[name]

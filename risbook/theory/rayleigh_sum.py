@@ -1,0 +1,88 @@
+"""Averages over a sum of Rayleigh variables, with no central limit theorem.
+
+The density is found at each point by inverting the moment generating function along the
+vertical line through its saddle point, which keeps its relative accuracy deep in the tail.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from risbook._types import Complexes, Reals
+
+_SERIES_BEYOND = 12.0
+_SERIES = np.cumprod([1.0, *(-(2 * k + 1) for k in range(1, 24))])
+_TILTS = -np.sinh(np.linspace(14, -3.4, 240))
+_NEGLIGIBLE_NATS = 36
+_LINE_STEP = 0.4
+_PANELS = 6
+_NODES, _WEIGHTS = special.roots_legendre(16)
+
+
+def log_rayleigh_mgf(z: Complexes) -> Complexes:
+    """ln E exp(zX) for X with density x·exp(−x²/2)."""
+    # Far to the left the closed form is 1 minus almost 1, so use its asymptotic series there.
+    far = (np.abs(z) > _SERIES_BEYOND) & (z.real < 0)
+    mgf = np.empty_like(z)
+    near, inverse_square = z[~far], z[far] ** -2
+    mgf[~far] = 1 + near * np.sqrt(np.pi / 2) * special.erfcx(-near / np.sqrt(2))
+    mgf[far] = inverse_square * np.polynomial.polynomial.polyval(inverse_square, _SERIES)
+    return np.log(mgf)
+
+
+@dataclass(frozen=True)
+class RayleighSum:
+    """T = scale·(X₁ + … + X_terms) + N(0, variance), where each X has density x·exp(−x²/2)."""
+
+    terms: int
+    scale: float
+    variance: float
+
+    def expect(self, function: Callable[[Reals], Reals]) -> float:
+        """E function(T), for a function that is never negative, and smooth except at 0.
+
+        >>> second_moment = RayleighSum(2, 1, 3).expect(np.square)
+        >>> round(second_moment - np.pi, 6)
+        7.0
+        """
+        deviation = np.sqrt(self.terms * self.scale**2 * (2 - np.pi / 2) + self.variance)
+        tilts = _TILTS / deviation
+        points, widths = self._tilted_moments(tilts)
+        # The saddle-point estimate of the integrand shows where the integral's mass lies.
+        with np.errstate(divide="ignore"):
+            height = self._cumulant(tilts + 0j).real - tilts * points + np.log(function(points))
+        if height.max() < -700:
+            return 0.0
+        kept = np.flatnonzero(height > height.max() - _NEGLIGIBLE_NATS)
+        low, high = points[max(kept[0] - 1, 0)], points[min(kept[-1] + 1, len(points) - 1)]
+        t, weights = _quadrature([low, 0, high] if low < 0 < high else [low, high])
+        density = self._density(t, np.interp(t, points, tilts), np.interp(t, points, widths))
+        return float(weights @ (density * function(t)))
+
+    def _cumulant(self, s: Complexes) -> Complexes:
+        return self.terms * log_rayleigh_mgf(self.scale * s) + self.variance * s * s / 2
+
+    def _tilted_moments(self, tilts: Reals) -> tuple[Reals, Reals]:
+        """The mean and standard deviation of T when its density is weighted by exp(tilt·t)."""
+        z = self.scale * tilts + 0j
+        step = 1e-3 * np.maximum(-z.real, 1)
+        change = log_rayleigh_mgf(z + 1j * step) - log_rayleigh_mgf(z)
+        mean = self.terms * self.scale * change.imag / step + self.variance * tilts
+        variance = -2 * self.terms * self.scale**2 * change.real / step**2 + self.variance
+        return mean, np.sqrt(variance)
+
+    def _density(self, t: Reals, tilts: Reals, widths: Reals) -> Reals:
+        # The transform of a short sum decays only as a power, so its line must be longer.
+        reach = 9 + 600 / self.terms**2 + 60 / self.terms
+        steps = _LINE_STEP / widths
+        s = tilts[:, None] + 1j * steps[:, None] * np.arange(0.5, reach / _LINE_STEP)
+        return np.exp(self._cumulant(s) - s * t[:, None]).real.sum(axis=1) * steps / np.pi
+
+
+def _quadrature(breaks: list[float]) -> tuple[Reals, Reals]:
+    """Composite Gauss-Legendre nodes and weights, with no panel across a break."""
+    edges = np.unique(np.linspace(breaks[:-1], breaks[1:], _PANELS + 1))
+    half = np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + half * (1 + _NODES)).ravel(), (half * _WEIGHTS).ravel()
