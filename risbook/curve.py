@@ -4,10 +4,9 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from risbook import _arguments, intervals
-from risbook._types import Integers, Reals
+from risbook._types import Integers, Reals, Strings
 from risbook.link import Formula, Link
 from risbook.table import Table
 
@@ -43,7 +42,7 @@ class Curve:
     ser: Reals
     ser_stderr: Reals
     trials: Integers
-    stop: NDArray[np.str_]
+    stop: Strings
     kind: Literal["simulation", "exact", "bound", "approximation"]
     method: str
     title: str
@@ -143,7 +142,7 @@ class Curve:
         *,
         method: str,
         seed: int,
-        stop: NDArray[np.str_],
+        stop: Strings,
     ) -> Self:
         trials, symbols, bits, squares = counts.T
         return cls(

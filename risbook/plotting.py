@@ -14,7 +14,16 @@ if TYPE_CHECKING:
 #: The Okabe-Ito colours for colour-blind readers, less the yellow, which is faint on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#56B4E9")
 _MARKERS = "osD^PX*<>ph"  # no "v", which marks upper limits
-_DASHES = ((), (5, 2), (1, 1.5), (6, 2, 1, 2), (3, 1.5, 1, 1.5, 1, 1.5), (10, 3), (2, 4), (8, 2, 3, 2))
+_DASHES = (
+    (),
+    (5, 2),
+    (1, 1.5),
+    (6, 2, 1, 2),
+    (3, 1.5, 1, 1.5, 1, 1.5),
+    (10, 3),
+    (2, 4),
+    (8, 2, 3, 2),
+)
 _LOWEST_THEORY = 1e-12
 
 
@@ -37,13 +46,15 @@ def plot(
         per_bit: Put Eb/N0 on the horizontal axis instead of Es/N0.
     """
     import matplotlib.pyplot as plt  # slow to import, and a batch job never needs it
+    from matplotlib.axes import Axes
 
     _check(curves, rate)
     per_bit = _arguments.flag("per_bit", per_bit)
     if ax is None:
         _, ax = plt.subplots(layout="constrained")
-    _arguments.instance("ax", ax, plt.Axes, "matplotlib axes")
+    _arguments.instance("ax", ax, Axes, "matplotlib axes")
     ax.set_yscale("log")
+    ax.locator_params(axis="x", steps=[1, 2, 5, 10])
     drawn = [line._risbook for line in ax.lines if hasattr(line, "_risbook")]
     predicted = {curve.link for curve in (*curves, *(d[0] for d in drawn)) if not _simulated(curve)}
     for curve in curves:
@@ -114,7 +125,9 @@ def _draw_simulation(
     ax.errorbar(x[seen], values[seen], bars, fmt="none", ecolor=colour, elinewidth=1, capsize=2)
     if not seen.all():
         limits = high[~seen]
-        ax.errorbar(x[~seen], limits, 0.45 * limits, uplims=True, fmt="_", color=colour, capsize=2.5)
+        ax.errorbar(
+            x[~seen], limits, 0.45 * limits, uplims=True, fmt="_", color=colour, capsize=2.5
+        )
     return line
 
 

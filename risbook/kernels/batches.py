@@ -23,11 +23,13 @@ class Kernels:
 
     `transmit` takes the messages and whole channel matrices. `transmit_rayleigh` takes the
     messages and a key, draws only the targeted rows, and writes only their antennas.
+    `mirror` marks the message bits, if any, that negate the whole signal when all are flipped.
     """
 
     transmit: Callable[[Integers, Singles, Singles], None]
     transmit_rayleigh: Callable[[Integers, int, Singles], None]
     greedy: Detector
+    mirror: int = 0
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,10 @@ class FastLink:
         matrices = self._fading.draw(rng, uses)
         candidates = np.empty((2**self.bits, 2, self.antennas, uses), np.float32)
         for message, candidate in enumerate(candidates):
-            self.kernels.transmit(np.full(uses, message), matrices, candidate)
+            if (opposite := message ^ self.kernels.mirror) < message:
+                np.negative(candidates[opposite], out=candidate)
+            else:
+                self.kernels.transmit(np.full(uses, message), matrices, candidate)
         signal = np.moveaxis(candidates[messages, :, :, np.arange(uses)], 0, -1).copy()
         return self._batch(rng, messages, signal, partial(nearest, candidates=candidates))
 

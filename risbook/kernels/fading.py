@@ -55,10 +55,10 @@ def _fill_scattering(matrices: Singles, key: int) -> None:
 @kernel
 def _add_random_phasors(matrices: Singles, amplitude: np.float32, key: int) -> None:
     uses, antennas, _, elements = matrices.shape
-    words = word_buffer((elements + 1) // 2)
+    words = word_buffer(elements)
     for use in range(uses):
         for antenna in range(antennas):
-            fill_words(words, key, use, antenna)
+            fill_words(words, elements, key, use, antenna)
             row = matrices[use, antenna]
             for i in range(elements):
                 cosine, sine = phasor(words[i])

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from risbook._types import Singles, Words
-from risbook.kernels.jit import inline, kernel
+from risbook.kernels.jit import inline, loop
 from risbook.kernels.philox import fill_words
 
 f32, i32 = np.float32, np.int32
@@ -52,10 +52,10 @@ def word_buffer(entries: int) -> Words:
     return np.empty(4 * ((entries + 1) // 2), np.uint32)
 
 
-@kernel
+@loop
 def fill_gaussian(row: Singles, words: Words, key: int, use: int, stream: int) -> None:
     """Fill a (2, entries) row with CN(0, 1) samples."""
-    fill_words(words, key, use, stream)
+    fill_words(words, 2 * row.shape[1], key, use, stream)
     entries = np.uint64(row.shape[1])
     for step in range(entries):
         i = np.uint64(step)
@@ -63,3 +63,11 @@ def fill_gaussian(row: Singles, words: Words, key: int, use: int, stream: int) -
         cosine, sine = phasor(words[i + entries])
         row[0, i] = radius * cosine
         row[1, i] = radius * sine
+
+
+@loop
+def fill_amplitudes(row: Singles, words: Words, key: int, use: int, stream: int) -> None:
+    """Fill a (2, entries) row with the magnitudes of CN(0, 1) samples, as real numbers."""
+    fill_words(words, row.shape[1], key, use, stream)
+    for i in range(row.shape[1]):
+        row[0, i], row[1, i] = np.sqrt(exponential(words[i])), 0

@@ -9,7 +9,7 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+_OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _cache_folder() -> str:
@@ -38,6 +38,11 @@ def kernel(function: Function) -> Function:
         numba.config.CACHE_DIR = setting
 
 
+def loop(function: Function) -> Function:
+    """Compile an inner loop. It may not allocate, and so is spared counting references."""
+    return numba.njit(_nrt=False, **_OPTIONS)(function)
+
+
 def inline(function: Function) -> Function:
-    """Compile into the calling loop, which could not be vectorised around a call."""
-    return numba.njit(forceinline=True, **_OPTIONS)(function)
+    """Compile into the caller, whose loop could not be vectorised around a call."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)

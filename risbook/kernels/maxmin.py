@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 
 from risbook._types import Singles
-from risbook.kernels.jit import inline, kernel
+from risbook.kernels.jit import inline, loop
 
 f32 = np.float32
 
-# The two targets count as balanced when they differ by this fraction, about 0.001 dB.
-_BALANCE = 1e-4
-_MAX_STEPS = 40
+# The two targets count as balanced when they differ by this fraction. One then gains what the
+# other loses, at most 0.005 dB, so the error rate moves only in the second order.
+_BALANCE = 1e-3
+_MAX_STEPS = 60
 _TINY = f32(1e-24)
 
 
@@ -25,28 +26,34 @@ def _direction(u: Singles, v: Singles, multiplier: Any, i: int) -> Any:
     return (re * inverse if squared > _TINY else f32(1)), im * inverse, inverse
 
 
-@kernel
-def _dual_terms(u: Singles, v: Singles, multiplier: Any) -> Any:
-    """What v receives, and the slope and curvature of the dual function Σ|λuᵢ + (1 − λ)vᵢ|."""
-    value = slope = curvature = f32(0)
+@loop
+def _outcome(u: Singles, v: Singles, multiplier: Any) -> Any:
+    """The parts of Σ conj(uᵢ)θᵢ and Σ conj(vᵢ)θᵢ, and the curvature of the dual function."""
+    u_re = u_im = v_re = v_im = curvature = f32(0)
     for i in range(u.shape[1]):
         re, im, inverse = _direction(u, v, multiplier, i)
-        gap_re, gap_im = u[0, i] - v[0, i], u[1, i] - v[1, i]
-        across = gap_im * re - gap_re * im
-        value += v[0, i] * re + v[1, i] * im
-        slope += gap_re * re + gap_im * im
-        curvature += across * across * inverse
-    return value, slope, curvature
+        u_across, v_across = u[0, i] * im - u[1, i] * re, v[0, i] * im - v[1, i] * re
+        u_re += u[0, i] * re + u[1, i] * im
+        v_re += v[0, i] * re + v[1, i] * im
+        u_im += u_across
+        v_im += v_across
+        curvature += (u_across - v_across) * (u_across - v_across) * inverse
+    return u_re, u_im, v_re, v_im, curvature
 
 
-@kernel
-def optimal_multiplier(u: Singles, v: Singles) -> Any:
-    """Minimise the dual over [0, 1] by Newton's method, kept inside a shrinking bracket."""
-    # The bracket starts outside [0, 1], so that each end may be tried once.
-    low, high, multiplier, last_step = -1.0, 2.0, 0.5, np.float64(2)
+@loop
+def balance(u: Singles, v: Singles, optimal: bool) -> Any:
+    """λ, then the real and imaginary parts of Σ conj(uᵢ)θᵢ and of Σ conj(vᵢ)θᵢ.
+
+    The optimal λ minimises the dual over [0, 1]. Newton's method finds it, kept inside a
+    shrinking bracket. The bracket starts outside [0, 1], so that each end may be tried once.
+    """
+    low, high, proposal, last_step = -1.0, 2.0, 0.5, 2.0
     for _ in range(_MAX_STEPS):
-        value, slope, curvature = _dual_terms(u, v, f32(multiplier))
-        if abs(slope) <= _BALANCE * abs(value):
+        multiplier = proposal
+        u_re, u_im, v_re, v_im, curvature = _outcome(u, v, f32(multiplier))
+        slope = u_re - v_re
+        if not optimal or abs(slope) <= _BALANCE * v_re:
             break
         if slope > 0:
             high = multiplier
@@ -54,14 +61,17 @@ def optimal_multiplier(u: Singles, v: Singles) -> Any:
             low = multiplier
         if high <= 0 or low >= 1 or high - low < 1e-7:
             break
-        proposal = min(max(multiplier - slope / (curvature + _TINY), 0.0), 1.0)
-        if not low < proposal < high or abs(proposal - multiplier) > last_step:
-            proposal = (max(low, 0.0) + min(high, 1.0)) / 2
-        last_step, multiplier = abs(proposal - multiplier), proposal
-    return f32(multiplier)
+        proposal = multiplier - slope / (curvature + _TINY)
+        proposal = 0.0 if proposal < 0 else 1.0 if proposal > 1 else proposal
+        # Near a kink of the dual, Newton's steps can swing to and fro without shrinking.
+        stalled = 0 < proposal < 1 and abs(proposal - multiplier) > last_step / 2
+        if stalled or not low < proposal < high:
+            proposal = ((low if low > 0 else 0.0) + (high if high < 1 else 1.0)) / 2
+        last_step = abs(proposal - multiplier)
+    return f32(multiplier), u_re, u_im, v_re, v_im
 
 
-@kernel
+@loop
 def blend(u: Singles, v: Singles, multiplier: Any, theta: Singles) -> None:
     """Write the unit phasors along λu + (1 − λ)v into `theta`."""
     for i in range(u.shape[1]):

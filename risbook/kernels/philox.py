@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from risbook._types import Words
-from risbook.kernels.jit import inline, kernel
+from risbook.kernels.jit import inline, loop
 
 _MULTIPLIER_0, _MULTIPLIER_1 = np.uint64(0xD2511F53), np.uint64(0xCD9E8D57)
 _KEY_STEP_0, _KEY_STEP_1 = np.uint64(0x9E3779B9), np.uint64(0xBB67AE85)
@@ -32,10 +32,10 @@ def block(c0: Any, c1: Any, c2: Any, c3: Any, k0: Any, k1: Any) -> Any:
     return _round(_round(_round(_round(_round(halfway)))))[:4]
 
 
-@kernel
-def fill_words(words: Words, key: int, use: int, stream: int) -> None:
-    """Fill `words`, whose length is a multiple of 4, from the counters (0…, stream, use, 0)."""
-    blocks = np.uint64(words.size // 4)
+@loop
+def fill_words(words: Words, count: int, key: int, use: int, stream: int) -> None:
+    """Fill `count` words, rounded up to a multiple of 4, from the counters (0…, stream, use, 0)."""
+    blocks = np.uint64((count + 3) // 4)
     k0, k1 = np.uint64(key) & _LOW, np.uint64(key) >> _HALF
     for step in range(blocks):
         i = np.uint64(step)

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from risbook._types import Singles
-from risbook.kernels.jit import kernel
+from risbook.kernels.jit import loop
 
 
-@kernel
+@loop
 def receive(row: Singles, theta: Singles) -> Any:
     """The real and imaginary parts of Σ hᵢθᵢ."""
     re = im = np.float32(0)
@@ -18,7 +18,7 @@ def receive(row: Singles, theta: Singles) -> Any:
     return re, im
 
 
-@kernel
+@loop
 def signed_targets(
     row_m: Singles, row_n: Singles, sign_m: Any, sign_n: Any, u: Singles, v: Singles
 ) -> None:

@@ -64,11 +64,15 @@ def simulate(
     sampler = samplers[_arguments.option("method", method, samplers)]
     rule = _stop_rule(sampler, trials, precision, max_trials)
     seed = secrets.randbits(63) if seed is None else _arguments.integer("seed", seed, 0, MAX_SEED)
-    threads = _cores() if workers is None else _arguments.integer("workers", workers, 1, MAX_WORKERS)
+    threads = (
+        _cores() if workers is None else _arguments.integer("workers", workers, 1, MAX_WORKERS)
+    )
     progress = _arguments.flag("progress", progress)
 
     counts = _run(sampler, 10 ** (-snr / 20), seed, rule, threads, progress)
-    return Curve._from_counts(link, snr, counts, method=method, seed=seed, stop=rule.reasons(counts))
+    return Curve._from_counts(
+        link, snr, counts, method=method, seed=seed, stop=rule.reasons(counts)
+    )
 
 
 def _stop_rule(
@@ -105,7 +109,9 @@ def _run(
     def submit_next() -> None:
         if (start := next(starts, None)) is not None:
             points, uses = np.flatnonzero(running), min(size, rule.budget - start)
-            batch = pool.submit(count_errors, sampler, seed, start // size, uses, amplitudes[points])
+            batch = pool.submit(
+                count_errors, sampler, seed, start // size, uses, amplitudes[points]
+            )
             queue.append((points, batch))
 
     try:

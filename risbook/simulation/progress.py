@@ -5,6 +5,7 @@ import os
 from tqdm import tqdm
 
 _DELAY_SECONDS = 2
+_REFRESH_SECONDS = 0.5
 
 
 def progress_bar(wanted: bool, total: int) -> tqdm:
@@ -15,7 +16,7 @@ def progress_bar(wanted: bool, total: int) -> tqdm:
         unit=" uses",
         unit_scale=True,
         delay=_DELAY_SECONDS,
-        mininterval=0.5,
+        mininterval=_REFRESH_SECONDS,
         leave=False,
         disable=not wanted or os.environ.get("RISBOOK_PROGRESS") == "0",
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from risbook._types import Integers, Reals
+from risbook._types import Integers, Reals, Strings
 from risbook.intervals import standard_error
 from risbook.link import Sampler
 
@@ -34,7 +34,7 @@ class StopRule:
             return np.zeros(len(counts), bool)
         return (counts[:, 1] >= _MIN_WRONG_SYMBOLS) & (_relative_error(counts) < self.precision)
 
-    def reasons(self, counts: Integers) -> NDArray[np.str_]:
+    def reasons(self, counts: Integers) -> Strings:
         otherwise = "trials" if self.precision is None else "budget"
         return np.where(self.precise(counts), "precision", otherwise)
 

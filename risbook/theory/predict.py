@@ -44,7 +44,7 @@ def required_snr(
 
     >>> from risbook import RQSSK
     >>> round(required_snr(RQSSK(elements=128, antennas=4), ber=1e-5), 1)
-    -23.7
+    -23.8
     """
     _, formula = _choose(link, method)
     ber = _arguments.real("ber", ber, MIN_BER, 0.5, open_ends=True)

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import special
 
 from risbook._types import Complexes, Reals
@@ -21,8 +22,9 @@ _PANELS = 6
 _NODES, _WEIGHTS = special.roots_legendre(16)
 
 
-def log_rayleigh_mgf(z: Complexes) -> Complexes:
+def log_rayleigh_mgf(argument: ArrayLike) -> Complexes:
     """ln E exp(zX) for X with density x·exp(−x²/2)."""
+    z = np.asarray(argument, complex)
     # Far to the left the closed form is 1 minus almost 1, so use its asymptotic series there.
     far = (np.abs(z) > _SERIES_BEYOND) & (z.real < 0)
     mgf = np.empty_like(z)
@@ -52,7 +54,7 @@ class RayleighSum:
         points, widths = self._tilted_moments(tilts)
         # The saddle-point estimate of the integrand shows where the integral's mass lies.
         with np.errstate(divide="ignore"):
-            height = self._cumulant(tilts + 0j).real - tilts * points + np.log(function(points))
+            height = self._cumulant(tilts).real - tilts * points + np.log(function(points))
         if height.max() < -700:
             return 0.0
         kept = np.flatnonzero(height > height.max() - _NEGLIGIBLE_NATS)
@@ -61,14 +63,14 @@ class RayleighSum:
         density = self._density(t, np.interp(t, points, tilts), np.interp(t, points, widths))
         return float(weights @ (density * function(t)))
 
-    def _cumulant(self, s: Complexes) -> Complexes:
+    def _cumulant(self, s: Reals | Complexes) -> Complexes:
         return self.terms * log_rayleigh_mgf(self.scale * s) + self.variance * s * s / 2
 
     def _tilted_moments(self, tilts: Reals) -> tuple[Reals, Reals]:
         """The mean and standard deviation of T when its density is weighted by exp(tilt·t)."""
-        z = self.scale * tilts + 0j
-        step = 1e-3 * np.maximum(-z.real, 1)
-        change = log_rayleigh_mgf(z + 1j * step) - log_rayleigh_mgf(z)
+        z = self.scale * tilts
+        step = 1e-3 * np.maximum(-z, 1)
+        change = np.subtract(log_rayleigh_mgf(z + 1j * step), log_rayleigh_mgf(z))
         mean = self.terms * self.scale * change.imag / step + self.variance * tilts
         variance = -2 * self.terms * self.scale**2 * change.real / step**2 + self.variance
         return mean, np.sqrt(variance)

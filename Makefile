@@ -1,0 +1,50 @@
+PYTHON ?= python3
+BIN := .venv/bin
+CHAPTER ?= book/*.ipynb
+# One process a core. A chapter's cells stay together, in one process.
+PYTEST := $(BIN)/pytest -n auto --dist loadscope
+
+.PHONY: book test lint test-package test-chapters test-pages test-mutations refresh benchmark clean
+
+book: .venv/book.stamp
+	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
+
+test: lint test-package test-chapters
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-package: .venv/dev.stamp
+	$(PYTEST)
+
+test-chapters: .venv/dev.stamp
+	$(PYTEST) --nbval --nbval-current-env $(CHAPTER)
+
+test-pages: .venv/dev.stamp
+	$(BIN)/pytest -m built_book tests/book
+
+test-mutations: .venv/dev.stamp
+	$(BIN)/python -m tools.mutations
+
+refresh: .venv/book.stamp
+	$(BIN)/python -m tools.refresh $(CHAPTER)
+
+benchmark: .venv/book.stamp
+	$(BIN)/python -m benchmarks.speed
+
+clean:
+	rm -rf _build
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "risbook needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/book.stamp: requirements.txt pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -r requirements.txt
+	touch $@
+
+.venv/dev.stamp: requirements-dev.txt .venv/book.stamp
+	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
+	touch $@

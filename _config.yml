@@ -1,0 +1,53 @@
+title: Index Modulation with Reconfigurable Intelligent Surfaces
+author: the risbook authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", ".*/**", "**/.ipynb_checkpoints", _build, README.md]
+
+# The public repository, for the Binder button. Left empty, it is taken from the git remote
+# "origin" if that is on GitHub or GitLab. With neither, the pages have no button.
+repository:
+  url: ""
+  branch: main
+
+launch_buttons:
+  binderhub_url: ""
+  notebook_interface: jupyterlab
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+html:
+  extra_footer: Text and figures are under CC BY 4.0, and code is under the MIT licence.
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - sphinx_exercise
+    - sphinx_proof
+  local_extensions:
+    sphinx_risbook: tools
+  config:
+    autodoc_typehints: none
+    bibtex_reference_style: author_year
+    default_role: code
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      # The theme's second search button disables the menu button on a phone.
+      navbar_persistent: []
+    myst_heading_anchors: 2
+    napoleon_attr_annotations: false
+    napoleon_use_ivar: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true

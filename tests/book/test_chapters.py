@@ -1,0 +1,36 @@
+"""The stored notebooks leave nbval nothing to skip."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+
+ROOT = Path(__file__).parents[2]
+pytestmark = pytest.mark.parametrize(
+    "path", sorted(ROOT.glob("book/*.ipynb")), ids=lambda p: p.stem
+)
+
+
+def code_cells(path):
+    return [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
+
+
+def test_is_in_the_table_of_contents(path):
+    assert f" book/{path.stem}\n" in (ROOT / "_toc.yml").read_text()
+
+
+def test_every_cell_ran_in_order_and_is_compared(path):
+    for count, cell in enumerate(code_cells(path), start=1):
+        assert cell.execution_count == count
+        assert set(cell.metadata.get("tags", [])) <= {"hide-input"}
+        assert not re.search("NBVAL_|PYTEST_VALIDATE", cell.source)
+
+
+def test_figures_are_described_and_not_stored(path):
+    for cell in code_cells(path):
+        for data in (output.get("data", {}) for output in cell.outputs):
+            assert "image/png" not in data, "run `make refresh`"
+            if data.get("text/plain", "").startswith("<Figure"):
+                assert cell.metadata.mystnb.figure.caption
+                assert cell.metadata.mystnb.image.alt

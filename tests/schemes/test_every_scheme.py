@@ -1,0 +1,98 @@
+"""Properties that every scheme must have."""
+
+import pickle
+from dataclasses import FrozenInstanceError, replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import risbook as rb
+from risbook.kernels.fading import split_parts
+from risbook.labels import to_index
+from risbook.link import Link
+from tests.links import SCHEMES, standard_score
+
+pytestmark = pytest.mark.parametrize("scheme", SCHEMES)
+
+
+def symbols(link, uses=50):
+    rng = np.random.default_rng(0)
+    return rng.integers(2, size=(uses, link.bits)), link.draw_channel(rng, uses)
+
+
+def test_no_exported_scheme_is_left_out(scheme):
+    exported = {name: getattr(rb, name) for name in rb.__all__}
+    links = {
+        n for n, value in exported.items() if isinstance(value, type) and issubclass(value, Link)
+    }
+    assert links == set(SCHEMES)
+
+
+@given(data=st.data())
+def test_phases_have_unit_modulus(scheme, data):
+    link = data.draw(SCHEMES[scheme])
+    theta = link.reflection(*symbols(link))
+    assert theta.shape == (50, link.elements)
+    np.testing.assert_allclose(np.abs(theta), 1)
+
+
+@given(data=st.data())
+def test_fast_transmitter_equals_the_reference_on_the_same_channel(scheme, data):
+    link = data.draw(SCHEMES[scheme])
+    bits, channel = symbols(link)
+    signal = np.empty((2, link.antennas, len(bits)), np.float32)
+    link._kernels().transmit(to_index(bits), split_parts(channel), signal)
+    # The compiled solver stops once the targets are balanced to a part in a thousand.
+    tolerance = 5e-3 if getattr(link, "phases", None) == "optimal" else 1e-5
+    np.testing.assert_allclose(
+        (signal[0] + 1j * signal[1]).T, link.transmit(bits, channel), atol=tolerance * link.elements
+    )
+
+
+@settings(max_examples=25)
+@given(data=st.data())
+def test_fast_agrees_with_reference(scheme, data):
+    link = data.draw(SCHEMES[scheme])
+    snr_db = np.array([0, 6, 12]) - 20 * np.log10(link.elements)
+    trials = 1000 if link.detector == "ml" else 10_000
+    reference = rb.simulate(link, snr_db, seed=1, trials=trials, method="reference")
+    fast = rb.simulate(link, snr_db, seed=2, trials=4 * trials)
+    assert (standard_score(fast, reference) < 5).all()
+
+
+@given(data=st.data())
+def test_ber_is_one_half_in_pure_noise(scheme, data):
+    curve = rb.simulate(data.draw(SCHEMES[scheme]), [-200, -100], seed=3, trials=4000)
+    assert (np.abs(curve.ber - 0.5) < 5 * curve.ber_stderr).all()
+
+
+@given(
+    data=st.data(), seed=st.integers(0, 2**128 - 1), method=st.sampled_from(["fast", "reference"])
+)
+def test_a_seed_repeats(scheme, data, seed, method):
+    link = data.draw(SCHEMES[scheme])
+    first, second = (
+        rb.simulate(link, [-20, -10], seed=seed, trials=40, method=method, workers=workers)
+        for workers in (1, 3)
+    )
+    assert first.ber.tolist() == second.ber.tolist()
+
+
+@settings(max_examples=15)
+@given(data=st.data())
+def test_ml_makes_no_error_without_noise(scheme, data):
+    link = replace(data.draw(SCHEMES[scheme]), detector="ml", elements=16, channel=rb.Rayleigh())
+    bits, channel = symbols(link, uses=10)
+    assert (link.detect(link.transmit(bits, channel), channel) == bits).all()
+    assert rb.simulate(link, 200, seed=1, trials=500).ber == 0
+
+
+@settings(max_examples=5)
+@given(data=st.data())
+def test_a_link_is_a_frozen_value(scheme, data):
+    link = data.draw(SCHEMES[scheme])
+    assert {link} == {pickle.loads(pickle.dumps(link))}
+    with pytest.raises(FrozenInstanceError):
+        link.elements = 8
