@@ -10,21 +10,30 @@
 from importlib.metadata import version
 
 from risbook.channels import Rayleigh, Rician
+from risbook.constellations import PSK, QAM
 from risbook.curve import Curve
 from risbook.plotting import plot
+from risbook.schemes.rqrm import RQRM
 from risbook.schemes.rqssk import RQSSK
+from risbook.schemes.spatial import SM, SSK
 from risbook.simulation import simulate
 from risbook.table import Table
-from risbook.theory import required_snr, theory
+from risbook.theory import awgn_ber, required_snr, theory
 
 __version__ = version("risbook")
 
 __all__ = [
+    "PSK",
+    "QAM",
+    "RQRM",
     "RQSSK",
+    "SM",
+    "SSK",
     "Curve",
     "Rayleigh",
     "Rician",
     "Table",
+    "awgn_ber",
     "plot",
     "required_snr",
     "simulate",

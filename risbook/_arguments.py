@@ -71,6 +71,17 @@ def instance(name: str, value: Any, kind: type, example: str) -> None:
         raise TypeError(f"{name} must be {example}, not {_brief(value)}")
 
 
+def shape(name: str, value: Any, /, **axes: int | None) -> None:
+    """An array has these named axes. A length of None allows any."""
+    found = np.shape(value)
+    if len(found) != len(axes) or any(
+        length not in (None, size) for length, size in zip(axes.values(), found, strict=True)
+    ):
+        wanted = ", ".join(axis if n is None else f"{n} {axis}" for axis, n in axes.items())
+        given = "None" if value is None else f"shape {found}"
+        raise ValueError(f"{name} must be an array of shape ({wanted}), not {given}")
+
+
 def snr_points(snr_db: Any) -> Reals:
     """One SNR or a flat sequence of them, as a new one-dimensional array."""
     wrong_type = f"snr_db must be a number or a flat sequence of numbers, not {_brief(snr_db)}"

@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, Self
 
 import numpy as np
+from scipy import special
 
 from risbook import _arguments, intervals
 from risbook._types import Integers, Reals, Strings
@@ -22,7 +23,8 @@ class Curve:
         snr_db: Es/N0 in dB.
         ber: The bit error rate. A simulated 0 means that no error was seen: quote the upper
             end of `interval` instead.
-        ber_stderr: Its standard error, which allows for bits failing together. 0 for theory.
+        ber_stderr: Its standard error, which allows for bits failing together. For theory
+            it is 0, unless the formula averages over sampled channels.
         ser: The fraction of channel uses with any wrong bit. NaN where theory gives none.
         ser_stderr: Its standard error.
         trials: Channel uses at each point. 0 for theory.
@@ -67,12 +69,14 @@ class Curve:
     def interval(
         self, confidence: float = 0.95, *, rate: Literal["ber", "ser"] = "ber"
     ) -> tuple[Reals, Reals]:
-        """The lower and upper confidence limits at each point. For theory both are the value."""
+        """The lower and upper confidence limits at each point."""
         confidence = _arguments.real("confidence", confidence, 0, 1, open_ends=True)
         value = getattr(self, _arguments.option("rate", rate, ["ber", "ser"]))
-        if self.kind != "simulation":
-            return value.copy(), value.copy()
-        return intervals.interval(self.trials, value, getattr(self, f"{rate}_stderr"), confidence)
+        stderr = getattr(self, f"{rate}_stderr")
+        if self.kind == "simulation":
+            return intervals.interval(self.trials, value, stderr, confidence)
+        reach = stderr * special.ndtri((1 + confidence) / 2)
+        return np.maximum(value - reach, 0), value + reach
 
     def snr_at(self, ber: float) -> float:
         """The Es/N0 in dB where the curve first falls to `ber`, interpolating log BER linearly."""
@@ -93,7 +97,9 @@ class Curve:
         """The points as a table. A simulated point with no errors reads as its upper limit."""
         snr = [f"{value:g}" for value in self.snr_db]
         if self.kind != "simulation":
-            rows = zip(snr, (f"{value:.4e}" for value in self.ber), strict=True)
+            pairs = zip(self.ber, self.ber_stderr, strict=True)
+            rates = (f"{ber:.2e} ± {error:.0e}" if error else f"{ber:.4e}" for ber, error in pairs)
+            rows = zip(snr, rates, strict=True)
             return Table(["Es/N0 (dB)", "BER"], rows, f"{self.label} ({self.kind})")
         low, high = self.interval()
 
@@ -163,11 +169,13 @@ class Curve:
     @classmethod
     def _from_formula(cls, link: Link, snr_db: Reals, formula: Formula, method: str) -> Self:
         points = len(snr_db)
+        noises = 10 ** (-snr_db / 10)
+        ber, stderr = np.array([(formula.ber(n), formula.stderr(n)) for n in noises]).T
         return cls(
             link=link,
             snr_db=snr_db,
-            ber=np.array([formula.ber(10 ** (-snr / 10)) for snr in snr_db]),
-            ber_stderr=np.zeros(points),
+            ber=ber,
+            ber_stderr=stderr,
             ser=np.full(points, np.nan),
             ser_stderr=np.full(points, np.nan),
             trials=np.zeros(points, np.int64),

@@ -30,11 +30,15 @@ class Sampler:
 
 @dataclass(frozen=True)
 class Formula:
-    """One way of predicting a link's BER from N0, with Es = 1."""
+    """One way of predicting a link's BER from N0, with Es = 1.
+
+    A formula that averages over sampled channels also gives its standard error.
+    """
 
     ber: Callable[[float], float]
     kind: Literal["exact", "bound", "approximation"]
     title: str
+    stderr: Callable[[float], float] = lambda noise: 0.0
 
 
 class Link(ABC):

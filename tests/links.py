@@ -18,7 +18,13 @@ _shared = {
     "detector": st.sampled_from(["greedy", "ml"]),
     "channel": channels,
 }
+constellations = st.sampled_from([rb.PSK(2), rb.PSK(8), *map(rb.QAM, [4, 8, 16, 32])])
+_even = _shared | {"elements": st.integers(1, 12).map(lambda half: 2 * half)}
 SCHEMES = {
+    "SSK": st.builds(rb.SSK, **_shared),
+    "SM": st.builds(rb.SM, constellation=constellations, **_shared),
+    "RQRM": st.builds(rb.RQRM, polarity=st.booleans(), **_even)
+    | st.builds(rb.RQRM, pam=st.sampled_from([4, 8]), **_even),
     "RQSSK": st.builds(
         rb.RQSSK, polarity=st.booleans(), phases=st.sampled_from(["optimal", "equal"]), **_shared
     ),

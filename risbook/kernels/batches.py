@@ -1,5 +1,6 @@
 """Assemble a scheme's compiled transmitter and detector into batches of channel uses."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -7,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from risbook._types import Integers, Singles
+from risbook._types import Complexes, Integers, Singles
 from risbook.channels import Channel, Rayleigh
 from risbook.kernels.detection import add_noise, nearest
 from risbook.kernels.fading import Fading, new_key
@@ -17,19 +18,44 @@ from risbook.link import Batch, Sampler
 Detector: TypeAlias = Callable[[Singles, Integers], None]
 
 
+def as_signal(values: Complexes) -> Singles:
+    """Complex values in the detectors' layout: (..., antennas, uses) gains an axis of parts."""
+    return np.stack([values.real, values.imag], axis=-3, dtype=np.float32)
+
+
 @dataclass(frozen=True)
-class Kernels:
-    """A scheme's compiled parts. Transmitters write into a (2, antennas, uses) signal.
+class Kernels(ABC):
+    """A scheme's fast transmitter and greedy detector. A signal is (2, antennas, uses)."""
 
-    `transmit` takes the messages and whole channel matrices. `transmit_rayleigh` takes the
-    messages and a key, draws only the targeted rows, and writes only their antennas.
-    `mirror` marks the message bits, if any, that negate the whole signal when all are flipped.
-    """
+    elements: int
+    antennas: int
+    bits: int
 
-    transmit: Callable[[Integers, Singles, Singles], None]
-    transmit_rayleigh: Callable[[Integers, int, Singles], None]
-    greedy: Detector
-    mirror: int = 0
+    @property
+    def needs_gains(self) -> bool:
+        """Whether the greedy detector looks at the channel, so that all of it must be drawn."""
+        return False
+
+    @property
+    @abstractmethod
+    def steerings(self) -> int:
+        """How many times `candidates` goes through the channel matrix."""
+
+    @abstractmethod
+    def transmit(self, messages: Integers, matrices: Singles) -> Singles:
+        """The noiseless signal."""
+
+    @abstractmethod
+    def transmit_rayleigh(self, messages: Integers, key: int, signal: Singles) -> None:
+        """Draw the targeted rows alone, and write their antennas into a CN(0, N) signal."""
+
+    @abstractmethod
+    def candidates(self, matrices: Singles) -> Singles:
+        """The noiseless signal of every message, along a new first axis."""
+
+    @abstractmethod
+    def greedy(self, matrices: Singles | None, uses: int) -> Detector:
+        """The greedy detector for these channels, which are given if it `needs_gains`."""
 
 
 @dataclass(frozen=True)
@@ -38,45 +64,38 @@ class FastLink:
 
     kernels: Kernels
     channel: Channel
-    elements: int
-    antennas: int
-    bits: int
 
     def sampler(self, *, ml: bool) -> Sampler:
-        matrix_cost = self.antennas * (3 * self.elements + 60)
+        elements, antennas = self.kernels.elements, self.kernels.antennas
+        matrix_cost = antennas * (3 * elements + 60)
         if ml:
-            message_cost = (self.elements + 60) * (self.antennas + 8) // 8
-            return Sampler(self._ml_batch, matrix_cost + (message_cost << self.bits))
-        if self.channel == Rayleigh():
-            return Sampler(self._rayleigh_batch, 6 * self.elements + 60 * self.antennas)
+            steering_cost = self.kernels.steerings * (elements + 60) * (antennas + 8) // 6
+            search_cost = 8 * antennas << self.kernels.bits
+            return Sampler(self._ml_batch, matrix_cost + steering_cost + search_cost)
+        if self.channel == Rayleigh() and not self.kernels.needs_gains:
+            return Sampler(self._rayleigh_batch, 6 * elements + 60 * antennas)
         return Sampler(self._matrix_batch, matrix_cost)
 
     @cached_property
     def _fading(self) -> Fading:
-        return Fading(self.channel, self.antennas, self.elements)
+        return Fading(self.channel, self.kernels.antennas, self.kernels.elements)
 
     def _rayleigh_batch(self, rng: np.random.Generator, uses: int) -> Batch:
         # An antenna that the phases ignore sums N independent CN(0, 1) terms: exactly CN(0, N).
-        messages = rng.integers(2**self.bits, size=uses)
-        signal = self._gaussian(rng, uses, self.elements)
+        messages = rng.integers(2**self.kernels.bits, size=uses)
+        signal = self._gaussian(rng, uses, self.kernels.elements)
         self.kernels.transmit_rayleigh(messages, new_key(rng), signal)
-        return self._batch(rng, messages, signal, self.kernels.greedy)
+        return self._batch(rng, messages, signal, self.kernels.greedy(None, uses))
 
     def _matrix_batch(self, rng: np.random.Generator, uses: int) -> Batch:
-        messages = rng.integers(2**self.bits, size=uses)
-        signal = np.empty((2, self.antennas, uses), np.float32)
-        self.kernels.transmit(messages, self._fading.draw(rng, uses), signal)
-        return self._batch(rng, messages, signal, self.kernels.greedy)
+        messages = rng.integers(2**self.kernels.bits, size=uses)
+        matrices = self._fading.draw(rng, uses)
+        signal = self.kernels.transmit(messages, matrices)
+        return self._batch(rng, messages, signal, self.kernels.greedy(matrices, uses))
 
     def _ml_batch(self, rng: np.random.Generator, uses: int) -> Batch:
-        messages = rng.integers(2**self.bits, size=uses)
-        matrices = self._fading.draw(rng, uses)
-        candidates = np.empty((2**self.bits, 2, self.antennas, uses), np.float32)
-        for message, candidate in enumerate(candidates):
-            if (opposite := message ^ self.kernels.mirror) < message:
-                np.negative(candidates[opposite], out=candidate)
-            else:
-                self.kernels.transmit(np.full(uses, message), matrices, candidate)
+        messages = rng.integers(2**self.kernels.bits, size=uses)
+        candidates = self.kernels.candidates(self._fading.draw(rng, uses))
         signal = np.moveaxis(candidates[messages, :, :, np.arange(uses)], 0, -1).copy()
         return self._batch(rng, messages, signal, partial(nearest, candidates=candidates))
 
@@ -95,5 +114,5 @@ class FastLink:
 
     def _gaussian(self, rng: np.random.Generator, uses: int, power: float) -> Singles:
         # Drawn in float64, whose tail does not end at any error rate that can be simulated.
-        samples = rng.standard_normal((2, self.antennas, uses))
+        samples = rng.standard_normal((2, self.kernels.antennas, uses))
         return np.multiply(samples, np.sqrt(power / 2), dtype=np.float32)

@@ -52,3 +52,32 @@ def nearest(received: Singles, decided: Integers, candidates: Singles) -> None:
         for use in range(uses):
             if message == 0 or score[use] < best[use]:
                 best[use], decided[use] = score[use], message
+
+
+@kernel
+def greedy_symbol(received: Singles, decided: Integers, gains: Singles, points: Singles) -> None:
+    """The antenna with the most power, then the point nearest to its value over its gain."""
+    _, antennas, uses = received.shape
+    best, where = np.zeros(uses, np.float32), np.zeros(uses, np.int32)
+    for antenna in range(antennas):
+        for use in range(uses):
+            re, im = received[0, antenna, use], received[1, antenna, use]
+            power, so_far, found = re * re + im * im, best[use], where[use]
+            best[use] = power if power > so_far else so_far
+            where[use] = np.int32(antenna) if power > so_far else found
+    scaled = np.empty((2, uses), np.float32)
+    for use in range(uses):
+        decided[use] = where[use] * points.shape[1]
+        for part in range(2):
+            scaled[part, use] = received[part, where[use], use] / gains[where[use], use]
+    for label in range(points.shape[1]):
+        x, y = points[0, label], points[1, label]
+        half_energy = np.float32(0.5) * (x * x + y * y)
+        for use in range(uses):
+            score = scaled[0, use] * x + scaled[1, use] * y - half_energy
+            so_far, found = best[use], where[use]
+            wins = (label == 0) | (score > so_far)
+            best[use] = score if wins else so_far
+            where[use] = np.int32(label) if wins else found
+    for use in range(uses):
+        decided[use] += where[use]

@@ -1,12 +1,13 @@
-"""The compiled RIS-RQSSK transmitter."""
+"""The fast RIS-RQSSK link."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from risbook._types import Integers, Singles
-from risbook.kernels.batches import Kernels
+from risbook.kernels.batches import Detector, Kernels
 from risbook.kernels.detection import greedy_quadrature
 from risbook.kernels.gaussian import fill_amplitudes, fill_gaussian, word_buffer
 from risbook.kernels.jit import inline, kernel
@@ -18,15 +19,35 @@ _FIRST_ROW: Any = np.int64(0)
 _SECOND_ROW: Any = np.int64(1)
 
 
-def rqssk_kernels(elements: int, antennas: int, polarity: bool, optimal: bool) -> Kernels:
-    return Kernels(
-        transmit=partial(_transmit, polarity=polarity, optimal=optimal),
-        transmit_rayleigh=partial(
-            _transmit_rayleigh, elements=elements, polarity=polarity, optimal=optimal
-        ),
-        greedy=partial(greedy_quadrature, polarity=polarity),
-        mirror=2 * antennas + 1 if polarity else 0,
-    )
+@dataclass(frozen=True)
+class RQSSKKernels(Kernels):
+    polarity: bool
+    optimal: bool
+
+    @property
+    def steerings(self) -> int:
+        return 2**self.bits >> self.polarity
+
+    def transmit(self, messages: Integers, matrices: Singles) -> Singles:
+        signal = np.empty((2, self.antennas, len(messages)), np.float32)
+        _transmit(messages, matrices, signal, self.polarity, self.optimal)
+        return signal
+
+    def transmit_rayleigh(self, messages: Integers, key: int, signal: Singles) -> None:
+        _transmit_rayleigh(messages, key, signal, self.elements, self.polarity, self.optimal)
+
+    def candidates(self, matrices: Singles) -> Singles:
+        signals: list[Singles] = []
+        for message in range(2**self.bits):
+            opposite = message ^ (2 * self.antennas + 1)  # both polarities flipped
+            if self.polarity and opposite < message:
+                signals.append(-signals[opposite])
+            else:
+                signals.append(self.transmit(np.full(len(matrices), message), matrices))
+        return np.array(signals)
+
+    def greedy(self, matrices: Singles | None, uses: int) -> Detector:
+        return partial(greedy_quadrature, polarity=self.polarity)
 
 
 @inline

@@ -26,7 +26,11 @@ class QuadratureLink(ReceiveIndexLink):
 
     @property
     def bits(self) -> int:
-        return 2 * (self.index_bits + self.polarity)
+        return 2 * self._branch_bits
+
+    @property
+    def _branch_bits(self) -> int:
+        return self.index_bits + self.polarity
 
     def targets(self, bits: Integers, channel: Complexes) -> tuple[Complexes, Complexes]:
         """The targets u and v, each (uses, elements), that the bits select.
@@ -34,7 +38,8 @@ class QuadratureLink(ReceiveIndexLink):
         Re Σ conj(uᵢ)·θᵢ is the signed real part at the I antenna, and the same sum over v is
         the signed imaginary part at the Q antenna.
         """
-        in_phase, quadrature = np.split(np.asarray(bits), 2, axis=-1)
+        steering = self._checked_bits(bits, channel)[:, : 2 * self._branch_bits]
+        in_phase, quadrature = np.split(steering, 2, axis=-1)
         return self._signed_row(in_phase, channel), 1j * self._signed_row(quadrature, channel)
 
     def _signed_row(self, bits: Integers, channel: Complexes) -> Complexes:

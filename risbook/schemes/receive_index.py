@@ -67,7 +67,10 @@ class ReceiveIndexLink(Link):
         return np.einsum("uli,ui->ul", channel, self.reflection(bits, channel))
 
     def detect(self, received: Complexes, channel: Complexes) -> Integers:
-        return self._receiver(channel)(received)
+        _arguments.shape("received", received, uses=None, antennas=self.antennas)
+        if self.detector == "ml" or self._kernels().needs_gains:
+            self._check_channel(channel, len(received))
+        return self._receiver(channel)(np.asarray(received))
 
     @abstractmethod
     def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
@@ -88,11 +91,21 @@ class ReceiveIndexLink(Link):
 
     def _samplers(self) -> Mapping[str, Sampler]:
         ml = self.detector == "ml"
-        fast = batches.FastLink(
-            self._kernels(), self.channel, self.elements, self.antennas, self.bits
-        )
+        fast = batches.FastLink(self._kernels(), self.channel)
         cost = 50 * self.elements * (self.antennas + 16) * (2**self.bits if ml else 1)
         return {"fast": fast.sampler(ml=ml), "reference": Sampler(self._reference_batch, cost)}
+
+    def _checked_bits(self, bits: Integers, channel: Complexes) -> Integers:
+        _arguments.shape("bits", bits, uses=None, bits=self.bits)
+        self._check_channel(channel, len(bits))
+        if not np.isin(bits, (0, 1)).all():
+            raise ValueError("bits must each be 0 or 1")
+        return np.asarray(bits, np.int64)
+
+    def _check_channel(self, channel: Complexes, uses: int) -> None:
+        _arguments.shape(
+            "channel", channel, uses=uses, antennas=self.antennas, elements=self.elements
+        )
 
     def _describe(self, name: str, *options: str) -> str:
         parts = [name, f"N = {self.elements}", f"{self.antennas} antennas", *options]

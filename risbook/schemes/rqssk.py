@@ -7,8 +7,7 @@ from typing import Literal
 from risbook import _arguments
 from risbook._types import Complexes, Integers
 from risbook.channels import Rayleigh
-from risbook.kernels.batches import Kernels
-from risbook.kernels.rqssk import rqssk_kernels
+from risbook.kernels.rqssk import RQSSKKernels
 from risbook.link import Formula
 from risbook.phases import blend, optimal_multiplier
 from risbook.schemes.quadrature import QuadratureLink
@@ -53,8 +52,9 @@ class RQSSK(QuadratureLink):
         u, v = self.targets(bits, channel)
         return blend(u, v, optimal_multiplier(u, v) if self.phases == "optimal" else 0.5)
 
-    def _kernels(self) -> Kernels:
-        return rqssk_kernels(self.elements, self.antennas, self.polarity, self.phases == "optimal")
+    def _kernels(self) -> RQSSKKernels:
+        optimal = self.phases == "optimal"
+        return RQSSKKernels(self.elements, self.antennas, self.bits, self.polarity, optimal)
 
     def _formulas(self) -> Mapping[str, Formula]:
         if self.detector != "greedy" or self.channel != Rayleigh():

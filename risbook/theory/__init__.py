@@ -1,5 +1,6 @@
 """Error probabilities by numerical analysis. Nothing here is shared with the simulator."""
 
+from risbook.theory.awgn import awgn_ber
 from risbook.theory.predict import required_snr, theory
 
-__all__ = ["required_snr", "theory"]
+__all__ = ["awgn_ber", "required_snr", "theory"]

@@ -5,15 +5,17 @@ The pairwise error probability (PEP) is P(Z₁² − Z₂² < 0). Equation numbe
 Perović and Flanagan (2022).
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import optimize, special
 
-from risbook._types import Complexes
+from risbook._types import Complexes, Reals
 
 _CONTOUR_STEP = 1 / 128
 _CONTOUR = np.arange(_CONTOUR_STEP / 2, 48, _CONTOUR_STEP)
 _CRAIG_STEP = 1 / 8
-_CRAIG = np.arange(-40, 40, _CRAIG_STEP)
+_CRAIG = np.arange(-24, 24, _CRAIG_STEP)
 
 
 def gil_pelaez(mean: float, variance: float, rival_variance: float) -> float:
@@ -59,8 +61,16 @@ def sign_error(mean: float, variance: float, noise: float) -> float:
     >>> round(sign_error(0, 0.5, 1), 9)
     0.25
     """
+
+    def transform(rate: Reals) -> Reals:
+        spread = noise + 2 * variance * rate
+        return np.exp(-(mean**2) * rate / spread) * np.sqrt(noise / spread)
+
+    return craig(transform)
+
+
+def craig(function: Callable[[Reals], Reals]) -> float:
+    """(1/π)·∫ function(1/sin²φ) dφ from 0 to π/2. It gives Q(x) for exp(−x²·rate/2)."""
     # With tan φ = exp(−u) the integrand is smooth at every SNR.
-    rate = (1 + np.exp(2 * _CRAIG)) / noise
-    spread = 1 + 2 * variance * rate
-    transform = np.exp(-(mean**2) * rate / spread) / np.sqrt(spread)
-    return float((transform / (2 * np.cosh(_CRAIG))).sum() * _CRAIG_STEP / np.pi)
+    values = function(1 + np.exp(2 * _CRAIG)) / (2 * np.cosh(_CRAIG))
+    return float(values.sum() * _CRAIG_STEP / np.pi)

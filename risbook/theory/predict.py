@@ -1,5 +1,7 @@
 """Evaluate and invert a link's formulas."""
 
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
@@ -10,7 +12,8 @@ from risbook.curve import Curve
 from risbook.link import Formula, Link, check_link
 
 MIN_BER = 1e-100
-_SEARCH_STEP_DB = 10
+_SEARCH_DB = (-MAX_SNR_DB, -100, -70, *range(-50, 41, 10), 70, 100, MAX_SNR_DB)
+_MAX_RELATIVE_ERROR = 0.2
 
 
 def theory(
@@ -41,6 +44,7 @@ def required_snr(
 
     Raises:
         ValueError: If the link's error floor lies above `ber`. The message gives the floor.
+            Also if the formula averages over sampled channels, and they are too few for `ber`.
 
     >>> from risbook import RQSSK
     >>> round(required_snr(RQSSK(elements=128, antennas=4), ber=1e-5), 1)
@@ -62,13 +66,23 @@ def required_snr(
             f"for {link.label} in pure noise"
         )
     # Walk upwards, because an approximation need not fall all the way.
-    for high in np.arange(-MAX_SNR_DB, MAX_SNR_DB, _SEARCH_STEP_DB) + _SEARCH_STEP_DB:
+    for low, high in pairwise(_SEARCH_DB):
         if excess(high) <= 0:
-            return float(optimize.brentq(excess, high - _SEARCH_STEP_DB, high, xtol=1e-7)) - offset
+            snr_db = float(optimize.brentq(excess, low, high, xtol=1e-6))
+            _check_resolved(formula, snr_db, ber)
+            return snr_db - offset
     raise ValueError(
         f"{link.label} never reaches ber={ber:g}: it has an error floor at "
         f"{predicted(MAX_SNR_DB):.2e} ({formula.title})"
     )
+
+
+def _check_resolved(formula: Formula, snr_db: float, ber: float) -> None:
+    if formula.stderr(10 ** (-snr_db / 10)) > _MAX_RELATIVE_ERROR * ber:
+        raise ValueError(
+            f"ber={ber:g} is too low for the {formula.title}: a few rare channels of its sample "
+            "decide it. Use simulate(), and the curve's snr_at()"
+        )
 
 
 def _choose(link: Link, method: str | None) -> tuple[str, Formula]:
@@ -79,5 +93,5 @@ def _choose(link: Link, method: str | None) -> tuple[str, Formula]:
             f"link has no theory: no formula covers the detector and channel of '{link.label}'. "
             "Use simulate(), and the curve's snr_at() for a required SNR"
         )
-    name = next(iter(formulas)) if method is None else _arguments.option("method", method, formulas)
-    return name, formulas[name]
+    name = next(iter(formulas)) if method is None else method
+    return name, formulas[_arguments.option(f"method for '{link.label}'", name, formulas)]

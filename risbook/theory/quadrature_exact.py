@@ -16,6 +16,7 @@ import numpy as np
 from scipy import special
 
 from risbook._types import Reals
+from risbook.theory.hamming import mean_distance
 from risbook.theory.rayleigh_sum import RayleighSum
 
 _NORMAL_NODES, _NORMAL_WEIGHTS = (half[16:] for half in special.roots_hermitenorm(32))
@@ -88,5 +89,4 @@ class QuadratureBranch:
     @property
     def _cost_of_losing(self) -> float:
         """The mean Hamming distance to another antenna, and half a bit for a random sign."""
-        index_bits = np.log2(self.antennas)
-        return float(index_bits * self.antennas / (2 * (self.antennas - 1)) + self.polarity / 2)
+        return mean_distance(self.antennas) + self.polarity / 2

@@ -83,6 +83,11 @@ class RayleighSum:
         return np.exp(self._cumulant(s) - s * t[:, None]).real.sum(axis=1) * steps / np.pi
 
 
+def focused_gain(elements: int) -> RayleighSum:
+    """The law of Σ|hᵢ| over independent CN(0, 1) gains."""
+    return RayleighSum(elements, np.sqrt(0.5), 0)
+
+
 def _quadrature(breaks: list[float]) -> tuple[Reals, Reals]:
     """Composite Gauss-Legendre nodes and weights, with no panel across a break."""
     edges = np.unique(np.linspace(breaks[:-1], breaks[1:], _PANELS + 1))

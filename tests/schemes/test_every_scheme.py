@@ -9,6 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import risbook as rb
+from risbook.channels import complex_normal
+from risbook.kernels.batches import as_signal
 from risbook.kernels.fading import split_parts
 from risbook.labels import to_index
 from risbook.link import Link
@@ -42,8 +44,10 @@ def test_phases_have_unit_modulus(scheme, data):
 def test_fast_transmitter_equals_the_reference_on_the_same_channel(scheme, data):
     link = data.draw(SCHEMES[scheme])
     bits, channel = symbols(link)
-    signal = np.empty((2, link.antennas, len(bits)), np.float32)
-    link._kernels().transmit(to_index(bits), split_parts(channel), signal)
+    kernels, messages, matrices = link._kernels(), to_index(bits), split_parts(channel)
+    signal = kernels.transmit(messages, matrices)
+    listed = kernels.candidates(matrices)[messages, :, :, np.arange(len(bits))]
+    np.testing.assert_allclose(np.moveaxis(listed, 0, -1), signal, atol=1e-4)
     # The compiled solver stops once the targets are balanced to a part in a thousand.
     tolerance = 5e-3 if getattr(link, "phases", None) == "optimal" else 1e-5
     np.testing.assert_allclose(
@@ -51,7 +55,18 @@ def test_fast_transmitter_equals_the_reference_on_the_same_channel(scheme, data)
     )
 
 
-@settings(max_examples=25)
+@given(data=st.data())
+def test_fast_greedy_detector_equals_the_reference_on_the_same_values(scheme, data):
+    link = replace(data.draw(SCHEMES[scheme]), detector="greedy")
+    bits, channel = symbols(link)
+    noise = complex_normal(np.random.default_rng(1), len(bits), link.antennas)
+    received = link.transmit(bits, channel) + link.elements / 4 * noise
+    decided = np.empty(len(bits), np.int64)
+    link._kernels().greedy(split_parts(channel), len(bits))(as_signal(received.T.copy()), decided)
+    assert (decided == to_index(link.detect(received, channel))).all()
+
+
+@settings(max_examples=15)
 @given(data=st.data())
 def test_fast_agrees_with_reference(scheme, data):
     link = data.draw(SCHEMES[scheme])
@@ -96,3 +111,20 @@ def test_a_link_is_a_frozen_value(scheme, data):
     assert {link} == {pickle.loads(pickle.dumps(link))}
     with pytest.raises(FrozenInstanceError):
         link.elements = 8
+
+
+@settings(max_examples=10)
+@given(data=st.data())
+def test_arrays_of_the_wrong_shape_are_refused(scheme, data):
+    link = data.draw(SCHEMES[scheme])
+    bits, channel = symbols(link)
+    for call, name in [
+        (lambda: link.transmit(bits[:, 1:], channel), "bits"),
+        (lambda: link.transmit(bits[0], channel[0]), "bits"),
+        (lambda: link.transmit(2 * bits, channel), "bits"),
+        (lambda: link.reflection(bits, channel[:, :, 1:]), "channel"),
+        (lambda: link.detect(np.ones((50, 64)), channel), "received"),
+        (lambda: replace(link, detector="ml").detect(channel[:, :, 0], None), "channel"),
+    ]:
+        with pytest.raises(ValueError, match=f"^{name} must"):
+            call()

@@ -1,0 +1,46 @@
+"""The fast RIS-SM link. RIS-SSK is the case of a single symbol."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from risbook._types import Complexes, Integers, Singles
+from risbook.kernels.batches import Detector, Kernels, as_signal
+from risbook.kernels.detection import greedy_symbol
+from risbook.kernels.fading import split_parts
+from risbook.kernels.focus import focus, focus_on_each, focused_gains, rayleigh_gains
+
+
+@dataclass(frozen=True)
+class SpatialKernels(Kernels):
+    points: Complexes
+
+    @property
+    def needs_gains(self) -> bool:
+        return not np.allclose(np.abs(self.points), 1)
+
+    @property
+    def steerings(self) -> int:
+        return self.antennas
+
+    def transmit(self, messages: Integers, matrices: Singles) -> Singles:
+        antenna, symbol = np.divmod(messages, len(self.points))
+        return as_signal(focus(matrices, antenna) * self.points[symbol])
+
+    def transmit_rayleigh(self, messages: Integers, key: int, signal: Singles) -> None:
+        antenna, symbol = np.divmod(messages, len(self.points))
+        value = rayleigh_gains(len(messages), self.elements, key, 0) * self.points[symbol]
+        signal[:, antenna, np.arange(len(messages))] = value.real, value.imag
+
+    def candidates(self, matrices: Singles) -> Singles:
+        values = focus_on_each(matrices)[:, None] * self.points.astype(np.complex64)[:, None, None]
+        return as_signal(values.reshape(-1, *values.shape[2:]))
+
+    def greedy(self, matrices: Singles | None, uses: int) -> Detector:
+        # With symbols of one amplitude the gain cannot change the decision.
+        if matrices is not None and self.needs_gains:
+            gains = focused_gains(matrices)
+        else:
+            gains = np.ones((self.antennas, uses), np.float32)
+        return partial(greedy_symbol, gains=gains, points=split_parts(self.points))

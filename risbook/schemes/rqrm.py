@@ -1,0 +1,98 @@
+"""RIS-RQRM: one half of the surface serves the I target, and the other half the Q target."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from risbook import _arguments
+from risbook._types import Complexes, Integers
+from risbook.constellations import pam_amplitudes
+from risbook.detectors import strongest
+from risbook.kernels.rqrm import RQRMKernels
+from risbook.labels import to_bits, to_index
+from risbook.link import Formula
+from risbook.phases import align
+from risbook.schemes.quadrature import QuadratureLink
+from risbook.theory.rqrm import rqrm_formulas
+
+MAX_PAM_ORDER = 64
+
+
+@dataclass(frozen=True, kw_only=True)
+class RQRM(QuadratureLink):
+    """Receive quadrature reflecting modulation, from Yuan et al. (2021).
+
+    The bits choose an antenna m for the real part and an antenna n for the imaginary part,
+    each with a sign. The first half of the elements point along ±conj(h_m) and the second half
+    along ±j·conj(h_n): the paper's (2) and (3).
+
+    Args:
+        elements: The surface's size N: an even number from 2 to 65,536.
+        antennas: Receive antennas: a power of two from 2 to 1,024.
+        detector: ``"greedy"`` takes the largest magnitude in each part. ``"ml"`` takes the
+            nearest of all noiseless received vectors.
+        channel: The fading between the surface and the receiver.
+        polarity: Whether the two signs carry a bit each. If not, both are +.
+        pam: The order of the PAM symbol of the paper's Remark 1: a power of two from 2 to 64.
+            Its sign is the I polarity, so 2 is the plain scheme. Above 2, further bits set the
+            source's amplitude, and the greedy detector needs each antenna's gain Σ|h| over the
+            first half. The surface applies the sign, so that it cannot flip the Q polarity.
+
+    >>> RQRM(elements=128, antennas=2).bits, RQRM(elements=128, antennas=2, pam=8).bits
+    (4, 6)
+    """
+
+    pam: int = 2
+
+    def __post_init__(self) -> None:
+        self._keep("pam", _arguments.power_of_two("pam", self.pam, 2, MAX_PAM_ORDER))
+        super().__post_init__()
+        if self.elements % 2:
+            raise ValueError(
+                f"elements must be even, to split into two halves: try {self.elements - 1} or "
+                f"{self.elements + 1}, not {self.elements}"
+            )
+        if self.pam > 2 and not self.polarity:
+            raise ValueError(f"pam={self.pam} needs polarity=True: a PAM symbol has a sign")
+
+    @property
+    def bits(self) -> int:
+        return 2 * self._branch_bits + self._amplitude_bits
+
+    @property
+    def label(self) -> str:
+        pam = f"{self.pam}-PAM" if self.pam > 2 else ""
+        return self._describe("RIS-RQRM", pam, "" if self.polarity else "no polarity")
+
+    @property
+    def _amplitude_bits(self) -> int:
+        return self.pam.bit_length() - 2
+
+    def reflection(self, bits: Integers, channel: Complexes) -> Complexes:
+        u, v = self.targets(bits, channel)
+        half = self.elements // 2
+        return align(np.concatenate([u[:, :half], v[:, half:]], axis=-1))
+
+    def transmit(self, bits: Integers, channel: Complexes) -> Complexes:
+        steered = super().transmit(bits, channel)
+        level = to_index(np.asarray(bits)[:, 2 * self._branch_bits :])
+        return pam_amplitudes(self.pam)[level, None] * steered
+
+    def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
+        decided = super()._greedy(received, channel)
+        if self.pam == 2:
+            return decided
+        antenna, value = strongest(received.real)
+        gain = np.abs(channel[np.arange(len(channel)), antenna, : self.elements // 2]).sum(axis=-1)
+        level = np.abs(np.abs(value / gain)[:, None] - pam_amplitudes(self.pam)).argmin(axis=-1)
+        return np.concatenate([decided, to_bits(level, self._amplitude_bits)], axis=-1)
+
+    def _kernels(self) -> RQRMKernels:
+        amplitudes = pam_amplitudes(self.pam)
+        return RQRMKernels(self.elements, self.antennas, self.bits, self.polarity, amplitudes)
+
+    def _formulas(self) -> Mapping[str, Formula]:
+        if self.detector != "greedy":
+            return {}
+        return rqrm_formulas(self.elements, self.antennas, self.polarity, self.pam, self.channel)

@@ -1,0 +1,116 @@
+"""RIS-SSK and RIS-SM: the whole surface focuses on one antenna.
+
+These are the schemes of Basar (2020), reconstructed from its abstract and from the descriptions
+in Yuan et al. (2021) and Dinan et al. (2022).
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from risbook import _arguments
+from risbook._types import Complexes, Integers
+from risbook.channels import Rayleigh
+from risbook.constellations import QAM, Constellation
+from risbook.detectors import strongest
+from risbook.kernels.spatial import SpatialKernels
+from risbook.labels import to_bits, to_index
+from risbook.link import Formula
+from risbook.phases import align
+from risbook.schemes.receive_index import ReceiveIndexLink
+from risbook.theory.spatial import spatial_formulas
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Focusing(ReceiveIndexLink):
+    """The first bits name the antenna, and the surface cancels the phases of its row."""
+
+    def reflection(self, bits: Integers, channel: Complexes) -> Complexes:
+        antenna = to_index(self._checked_bits(bits, channel)[:, : self.index_bits])
+        return align(channel[np.arange(len(channel)), antenna].conj())
+
+    @property
+    def _constellation(self) -> Constellation | None:
+        return None
+
+    def _kernels(self) -> SpatialKernels:
+        points = np.ones(1, complex) if self._constellation is None else self._constellation.points
+        return SpatialKernels(self.elements, self.antennas, self.bits, points)
+
+    def _formulas(self) -> Mapping[str, Formula]:
+        if self.channel != Rayleigh():
+            return {}
+        ml = self.detector == "ml"
+        return spatial_formulas(self.elements, self.antennas, self._constellation, ml)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SSK(_Focusing):
+    """Space-shift keying: the bits choose the antenna m, and θᵢ = conj(h_m,i)/|h_m,i|.
+
+    Args:
+        elements: The surface's size N, from 2 to 65,536.
+        antennas: Receive antennas: a power of two from 2 to 1,024.
+        detector: ``"greedy"`` takes the antenna with the most power and needs no channel
+            knowledge. ``"ml"`` takes the nearest of all noiseless received vectors.
+        channel: The fading between the surface and the receiver.
+
+    >>> SSK(elements=64, antennas=8).bits
+    3
+    """
+
+    @property
+    def bits(self) -> int:
+        return self.index_bits
+
+    @property
+    def label(self) -> str:
+        return self._describe("RIS-SSK")
+
+    def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
+        antenna, _ = strongest(np.abs(received))
+        return to_bits(antenna, self.index_bits)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SM(_Focusing):
+    """Spatial modulation: `SSK`, while the source sends a symbol that carries the last bits.
+
+    It takes the arguments of `SSK`, and `constellation`. The greedy detector takes the antenna
+    l with the most power, and then the symbol nearest to y_l over that antenna's gain Σᵢ|h_l,i|.
+
+    >>> SM(elements=64, antennas=4, constellation=QAM(16)).bits
+    6
+    """
+
+    constellation: Constellation = field(default_factory=lambda: QAM(4))
+
+    def __post_init__(self) -> None:
+        _arguments.instance("constellation", self.constellation, Constellation, "QAM(M) or PSK(M)")
+        super().__post_init__()
+
+    @property
+    def bits(self) -> int:
+        return self.index_bits + self.constellation.bits
+
+    @property
+    def label(self) -> str:
+        return self._describe("RIS-SM", self.constellation.label)
+
+    @property
+    def _constellation(self) -> Constellation:
+        return self.constellation
+
+    def transmit(self, bits: Integers, channel: Complexes) -> Complexes:
+        focused = super().transmit(bits, channel)
+        symbol = self.constellation.points[to_index(np.asarray(bits)[:, self.index_bits :])]
+        return symbol[:, None] * focused
+
+    def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
+        antenna, _ = strongest(np.abs(received))
+        use = np.arange(len(received))
+        # Symbols of one amplitude are told apart by their phase alone.
+        gain = np.abs(channel[use, antenna]).sum(axis=-1) if self._kernels().needs_gains else 1
+        symbol = self.constellation.nearest(received[use, antenna] / gain)
+        return to_bits(antenna * self.constellation.order + symbol, self.bits)

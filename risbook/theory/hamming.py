@@ -1,0 +1,21 @@
+"""Counting wrong bits between natural binary labels."""
+
+from math import log2
+
+import numpy as np
+
+from risbook._types import Integers
+
+
+def hamming(first: Integers, second: Integers) -> Integers:
+    """The number of bits in which two labels differ."""
+    return np.bitwise_count(first ^ second).astype(np.int64)
+
+
+def mean_distance(antennas: int) -> float:
+    """The mean Hamming distance from one antenna's label to the others'.
+
+    >>> round(mean_distance(4), 3)
+    1.333
+    """
+    return antennas * log2(antennas) / (2 * (antennas - 1))

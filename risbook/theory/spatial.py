@@ -1,0 +1,24 @@
+"""The formulas for RIS-SSK and RIS-SM under Rayleigh fading."""
+
+from risbook.constellations import Constellation
+from risbook.link import Formula
+from risbook.theory.spatial_greedy import GreedySM, GreedySSK
+from risbook.theory.spatial_ml import MLUnion
+
+
+def spatial_formulas(
+    elements: int, antennas: int, constellation: Constellation | None, ml: bool
+) -> dict[str, Formula]:
+    """With no constellation the scheme is RIS-SSK."""
+    if ml:
+        union = MLUnion(elements, antennas, constellation)
+        return {"clt": Formula(union.ber, "approximation", "union bound with the CLT")}
+    if constellation is not None:
+        sm = GreedySM(elements, antennas, constellation)
+        return {"two-step": Formula(sm.ber, "approximation", "two-step theory")}
+    ssk = GreedySSK(elements, antennas)
+    return {
+        "exact": Formula(ssk.exact, "exact", "exact theory"),
+        "union": Formula(ssk.union_bound, "bound", "union bound"),
+        "clt": Formula(ssk.clt, "approximation", "union bound with the CLT"),
+    }
