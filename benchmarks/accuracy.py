@@ -9,10 +9,12 @@ BER = 1e-5
 LINKS: list[Link] = [
     rb.SSK(elements=64, antennas=4),
     rb.SM(elements=64, antennas=4, constellation=rb.PSK(8)),
+    rb.SM(elements=24, antennas=4, constellation=rb.QAM(16)),
     rb.SM(elements=64, antennas=4, constellation=rb.QAM(16)),
     rb.SM(elements=64, antennas=8, constellation=rb.QAM(32)),
     rb.RQRM(elements=128, antennas=4),
     rb.RQRM(elements=256, antennas=2, pam=4),
+    rb.RQSSK(elements=36, antennas=4),
     rb.RQSSK(elements=48, antennas=4),
     rb.RQSSK(elements=64, antennas=4),
     rb.RQSSK(elements=64, antennas=8),
