@@ -1,8 +1,10 @@
-"""RIS-RQSSK as a careful user would write it: batched NumPy, with no compiler.
+"""Two links as a careful user would write them: batched NumPy, with no compiler.
 
-It uses the optimal λ (three Newton steps), polarity bits and the greedy detector. As in the
-fast simulator, one draw serves every SNR.
+Both use optimal multipliers (three Newton steps), polarity bits and the greedy detector. As in
+the fast simulator, one draw serves every SNR.
 """
+
+from itertools import combinations
 
 import numpy as np
 
@@ -28,6 +30,51 @@ def rqssk_ber(elements: int, antennas: int, snr_db: Reals, batches: int, seed: i
         signs = np.take_along_axis(parts, found, axis=2)[:, :, 0] < 0
         wrong += (np.bitwise_count(found[:, :, 0] ^ chosen) + (signs != negative)).sum(axis=(1, 2))
     return wrong / (batches * BATCH * 2 * (np.log2(antennas) + 1))
+
+
+def grqsm_ber(
+    elements: int, antennas: int, active: int, snr_db: Reals, batches: int, seed: int
+) -> Reals:
+    """With a Rayleigh feed. It lists the codebook, and takes no care over corners of the dual."""
+    rng, use = np.random.default_rng(seed), np.arange(BATCH)[:, None]
+    subsets = np.array(list(combinations(range(antennas), active)))
+    index_bits = len(subsets).bit_length() - 1
+    book = subsets[: 2**index_bits]
+    member = (book[:, :, None] == np.arange(antennas)).any(axis=1).T.astype(float)
+    amplitudes = 10 ** (-snr_db / 20)
+    wrong = np.zeros(len(snr_db))
+    for _ in range(batches):
+        channel = _fading(rng, (BATCH, antennas, elements)) * _fading(rng, (BATCH, 1, elements))
+        sent = rng.integers(len(book), size=(2, BATCH))
+        negative = rng.random((2, BATCH, active)) < 0.5
+        turns = np.where(negative, -1, 1) * np.array([1, 1j])[:, None, None]
+        rows = channel[use, np.hstack(list(book[sent]))].conj()
+        theta = _max_min_phases(rows * np.hstack(list(turns))[..., None])
+        signal = np.matmul(channel, theta[:, :, None])[:, :, 0]
+        received = signal + np.multiply.outer(amplitudes, _fading(rng, signal.shape))
+        for part, index, minus in zip((received.real, received.imag), sent, negative, strict=True):
+            found = (np.abs(part) @ member).argmax(axis=2)
+            signs = np.take_along_axis(part, book[found], axis=2) < 0
+            wrong += np.bitwise_count(found ^ index).sum(axis=1) + (signs != minus).sum(axis=(1, 2))
+    return wrong / (batches * BATCH * 2 * (index_bits + active))
+
+
+def _max_min_phases(targets: Complexes) -> Complexes:
+    count = targets.shape[1]
+    multipliers, conjugates = np.full((len(targets), 1, count), 1 / count), targets.conj()
+    system = np.ones((len(targets), count + 1, count + 1))
+    system[:, count, count] = 0
+    sides = np.zeros((len(targets), count + 1, 1))
+    for _ in range(3):
+        z = multipliers @ targets
+        inverse = 1 / np.abs(z)
+        turned = conjugates * (z * inverse)
+        across = np.ascontiguousarray(turned.imag)
+        system[:, :count, :count] = (across * inverse) @ across.mT
+        sides[:, :count, 0] = turned.real.sum(axis=2)
+        multipliers -= np.linalg.solve(system, sides)[:, :count].mT
+    z = (multipliers @ targets)[:, 0]
+    return z / np.abs(z)
 
 
 def _fading(rng: np.random.Generator, shape: tuple[int, ...]) -> Complexes:

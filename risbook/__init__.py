@@ -10,32 +10,45 @@
 from importlib.metadata import version
 
 from risbook.channels import Rayleigh, Rician
-from risbook.constellations import PSK, QAM
+from risbook.codebooks import Codebook
+from risbook.constellations import PSK, QAM, ShapedQAM
 from risbook.curve import Curve
 from risbook.plotting import plot
+from risbook.schemes.grqsm import GRQSM, PartitionedRQSSK
+from risbook.schemes.multicast import Multicast
 from risbook.schemes.rqrm import RQRM
+from risbook.schemes.rqsm import RQSM
 from risbook.schemes.rqssk import RQSSK
 from risbook.schemes.spatial import SM, SSK
 from risbook.simulation import simulate
+from risbook.steering import solve_max_min
 from risbook.table import Table
-from risbook.theory import awgn_ber, required_snr, theory
+from risbook.theory import awgn_ber, required_snr, swap_statistics, theory
 
 __version__ = version("risbook")
 
 __all__ = [
+    "GRQSM",
     "PSK",
     "QAM",
     "RQRM",
+    "RQSM",
     "RQSSK",
     "SM",
     "SSK",
+    "Codebook",
     "Curve",
+    "Multicast",
+    "PartitionedRQSSK",
     "Rayleigh",
     "Rician",
+    "ShapedQAM",
     "Table",
     "awgn_ber",
     "plot",
     "required_snr",
     "simulate",
+    "solve_max_min",
+    "swap_statistics",
     "theory",
 ]

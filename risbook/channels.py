@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 import numpy as np
+from scipy import special
 
 from risbook import _arguments
 from risbook._types import Complexes
@@ -25,6 +26,11 @@ class Channel(ABC):
     def label(self) -> str:
         """A short description, for legends."""
 
+    @property
+    @abstractmethod
+    def mean_amplitude(self) -> float:
+        """The mean magnitude of an entry."""
+
     @abstractmethod
     def draw(self, rng: np.random.Generator, uses: int, antennas: int, elements: int) -> Complexes:
         """Independent channel matrices, of shape (uses, antennas, elements)."""
@@ -41,6 +47,10 @@ class Rayleigh(Channel):
     @property
     def label(self) -> str:
         return "Rayleigh"
+
+    @property
+    def mean_amplitude(self) -> float:
+        return float(np.sqrt(np.pi) / 2)
 
     def draw(self, rng: np.random.Generator, uses: int, antennas: int, elements: int) -> Complexes:
         return complex_normal(rng, uses, antennas, elements)
@@ -81,6 +91,11 @@ class Rician(Channel):
     def label(self) -> str:
         angle = f" at {self.arrival:g}°" if self.los == "ula" else ""
         return f"Rician K = {self.k:g} ({self.los}{angle})"
+
+    @property
+    def mean_amplitude(self) -> float:
+        laguerre = (1 + self.k) * special.i0e(self.k / 2) + self.k * special.i1e(self.k / 2)
+        return float(np.sqrt(np.pi / (4 * (1 + self.k))) * laguerre)
 
     @property
     def amplitudes(self) -> tuple[float, float]:

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from risbook._types import Reals
 from risbook.curve import Curve
 
-#: A true claim fails at one point in about two million.
+#: A true claim fails at one point in about a million.
 STANDARD_ERRORS = 5
 _CONFIDENCE = 1 - 5.7e-7
 #: The relative standard error that `exact` needs. A 20% error is then ten standard errors.

@@ -1,7 +1,9 @@
 """Constellations of unit mean energy. A symbol's label is its index in `points`."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -58,6 +60,11 @@ class Constellation(ABC):
     def points(self) -> Complexes:
         """The symbols, in the order of their labels."""
 
+    @property
+    def axis_levels(self) -> Reals | None:
+        """If both axes carry the same PAM, its signed levels in the order of their labels."""
+        return None
+
     def nearest(self, values: ArrayLike) -> Integers:
         """The label of the symbol closest to each complex value."""
         points, found = self.points, np.asarray(values, complex)
@@ -108,6 +115,48 @@ class QAM(Constellation):
             x, y = _fold_into_cross(x, y, rows // 2)
         grid = (x + 1j * y).ravel()
         return grid / np.sqrt(np.mean(np.abs(grid) ** 2))
+
+    @property
+    def axis_levels(self) -> Reals | None:
+        return None if self.bits % 2 else self.points[: 1 << self.bits // 2].imag
+
+
+@dataclass(frozen=True, init=False)
+class ShapedQAM(Constellation):
+    """Square, Gray-labelled QAM whose levels need not be evenly spaced.
+
+    Args:
+        levels: One axis's positive levels, in ascending order: 1, 2, 4, 8 or 16 of them. They
+            are scaled to give unit mean energy.
+
+    >>> np.allclose(ShapedQAM([1, 3]).points, QAM(16).points)
+    True
+    """
+
+    order: int = field(repr=False)
+    levels: tuple[float, ...]
+
+    def __init__(self, levels: Iterable[float]) -> None:
+        _arguments.instance("levels", levels, Iterable, "a sequence of numbers")
+        given = [_arguments.real("levels", x, 0, 1e100, open_ends=True) for x in islice(levels, 17)]
+        if len(given) not in (1, 2, 4, 8, 16) or (np.diff(given) <= 0).any():
+            raise ValueError(f"levels must be 1, 2, 4, 8 or 16 ascending numbers, not {given}")
+        object.__setattr__(self, "levels", tuple(given))
+        object.__setattr__(self, "order", 4 * len(given) ** 2)
+
+    @property
+    def label(self) -> str:
+        return f"shaped {self.order}-QAM"
+
+    @property
+    def axis_levels(self) -> Reals:
+        positive = np.array(self.levels) / self.levels[-1]
+        descending = np.concatenate([positive[::-1], -positive])
+        return descending[gray_positions(len(descending))] / np.sqrt(2 * np.mean(positive**2))
+
+    @property
+    def points(self) -> Complexes:
+        return np.add.outer(self.axis_levels, 1j * self.axis_levels).ravel()
 
 
 def _fold_into_cross(x: Integers, y: Integers, arm: int) -> tuple[Integers, Integers]:

@@ -150,14 +150,16 @@ class Curve:
         seed: int,
         stop: Strings,
     ) -> Self:
-        trials, symbols, bits, squares = counts.T
+        trials, symbols, symbol_squares, bits, bit_squares = counts.T
+        receivers = link._receivers
         return cls(
             link=link,
             snr_db=snr_db,
-            ber=bits / trials / link.bits,
-            ber_stderr=intervals.standard_error(trials, bits, squares) / link.bits,
-            ser=symbols / trials,
-            ser_stderr=intervals.standard_error(trials, symbols, symbols),
+            ber=bits / trials / (receivers * link.bits),
+            ber_stderr=intervals.standard_error(trials, bits, bit_squares)
+            / (receivers * link.bits),
+            ser=symbols / trials / receivers,
+            ser_stderr=intervals.standard_error(trials, symbols, symbol_squares) / receivers,
             trials=trials.copy(),
             stop=stop,
             kind="simulation",

@@ -12,7 +12,8 @@ from risbook import _arguments
 from risbook._types import Complexes, Integers
 from risbook.channels import complex_normal
 
-#: A batch of channel uses, already drawn. Given √N0, it returns each use's count of wrong bits.
+#: A batch of channel uses, already drawn. Given √N0, it returns each use's count of wrong
+#: bits, with one column a receiver if there are several.
 Batch: TypeAlias = Callable[[float], Integers]
 
 
@@ -21,11 +22,13 @@ class Sampler:
     """One way of simulating a link.
 
     `cost` is a fixed, rough figure in nanoseconds a channel use. It sets the batch size and the
-    default budget, so changing it changes what a seed gives.
+    default budget, so changing it changes what a seed gives. `compiled` says that its first
+    use may compile something.
     """
 
     draw: Callable[[np.random.Generator, int], Batch]
     cost: int
+    compiled: bool = True
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,11 @@ class Link(ABC):
     def bits_db(self) -> float:
         """Es/N0 minus Eb/N0, in dB."""
         return float(10 * np.log10(self.bits))
+
+    @property
+    def _receivers(self) -> int:
+        """How many receivers each decode all the bits. Error rates are means over them."""
+        return 1
 
     @abstractmethod
     def _samplers(self) -> Mapping[str, Sampler]:

@@ -20,13 +20,45 @@ _shared = {
 }
 constellations = st.sampled_from([rb.PSK(2), rb.PSK(8), *map(rb.QAM, [4, 8, 16, 32])])
 _even = _shared | {"elements": st.integers(1, 12).map(lambda half: 2 * half)}
-SCHEMES = {
+feeds = st.sampled_from([rb.Rayleigh(), None, rb.Rician(3, "ula")])
+_fed = {
+    "elements": st.integers(8, 24),
+    "feed": feeds,
+    "phases": st.sampled_from(["optimal", "equal"]),
+}
+
+
+def _subsets(scheme):
+    sizes = st.sampled_from([(1, 1), (2, 2), (3, 1), (4, 2), (5, 2), (6, 3)])
+    return sizes.flatmap(
+        lambda size: st.builds(scheme, antennas=st.just(size[0]), active=st.just(size[1]), **_fed)
+    )
+
+
+# These have the argument `detector="greedy"|"ml"`, and kernels that take a given channel.
+SINGLE_INDEX = {
+    "RQSM": st.builds(
+        rb.RQSM,
+        constellation=st.sampled_from([rb.QAM(4), rb.QAM(16), rb.ShapedQAM([2, 3])]),
+        **_shared,
+    ),
     "SSK": st.builds(rb.SSK, **_shared),
     "SM": st.builds(rb.SM, constellation=constellations, **_shared),
     "RQRM": st.builds(rb.RQRM, polarity=st.booleans(), **_even)
     | st.builds(rb.RQRM, pam=st.sampled_from([4, 8]), **_even),
     "RQSSK": st.builds(
         rb.RQSSK, polarity=st.booleans(), phases=st.sampled_from(["optimal", "equal"]), **_shared
+    ),
+}
+SCHEMES = SINGLE_INDEX | {
+    "GRQSM": _subsets(rb.GRQSM),
+    "PartitionedRQSSK": _subsets(rb.PartitionedRQSSK),
+    "Multicast": st.builds(
+        rb.Multicast,
+        users=st.integers(1, 4),
+        constellation=constellations,
+        detector=st.sampled_from(["ml", "real"]),
+        **_fed,
     ),
 }
 

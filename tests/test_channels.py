@@ -51,3 +51,10 @@ def test_the_mean_is_the_line_of_sight(draw, los, expected):
 def test_refusals(arguments, name):
     with pytest.raises(ValueError, match=f"^{name} must"):
         rb.Rician(**arguments)
+
+
+@pytest.mark.parametrize("k", [0, 1, 30])
+def test_mean_amplitude(k):
+    expected = stats.rice(np.sqrt(2 * k), scale=np.sqrt(0.5 / (k + 1))).mean()
+    assert rb.Rician(k).mean_amplitude == pytest.approx(expected)
+    assert rb.Rayleigh().mean_amplitude == pytest.approx(stats.rayleigh(scale=0.5**0.5).mean())

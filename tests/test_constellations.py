@@ -53,3 +53,16 @@ def test_pam_levels_are_gray_labelled():
 def test_refusals(kind, order):
     with pytest.raises(ValueError, match="order must be a power of two"):
         kind(order)
+
+
+@pytest.mark.parametrize("side", [2, 4, 8, 32])
+def test_even_levels_give_square_qam(side):
+    np.testing.assert_allclose(rb.ShapedQAM(range(1, side, 2)).points, rb.QAM(side**2).points)
+
+
+@pytest.mark.parametrize(
+    "levels", [[], [1, 2, 3], [2, 1], [1, 1], [0, 1], [1, np.nan], range(1, 10**12)]
+)
+def test_bad_levels_are_refused(levels):
+    with pytest.raises(ValueError, match="levels must"):
+        rb.ShapedQAM(levels)

@@ -8,7 +8,7 @@ from hatchling.builders.wheel import WheelBuilder
 ROOT = Path(__file__).parents[1]
 PROGRAM = """
 import sys
-for name in ("sphinx", "IPython", "jupyter_book", "nbformat", "pytest"):
+for name in ("sphinx", "IPython", "jupyter_book", "nbformat", "pytest", "cvxpy"):
     sys.modules[name] = None  # importing it now fails
 import risbook as rb, risbook.checks, risbook.figures, risbook.symbolic
 link = rb.RQSSK(elements=8, antennas=2)

@@ -23,6 +23,15 @@ def as_signal(values: Complexes) -> Singles:
     return np.stack([values.real, values.imag], axis=-3, dtype=np.float32)
 
 
+def gaussian_signal(
+    rng: np.random.Generator, antennas: int, uses: int, power: float | Singles
+) -> Singles:
+    """CN(0, power) at every antenna. The power may differ from use to use."""
+    # Drawn in float64, whose tail does not end at any error rate that can be simulated.
+    samples = rng.standard_normal((2, antennas, uses))
+    return np.multiply(samples, np.sqrt(power / 2), dtype=np.float32)
+
+
 @dataclass(frozen=True)
 class Kernels(ABC):
     """A scheme's fast transmitter and greedy detector. A signal is (2, antennas, uses)."""
@@ -83,7 +92,7 @@ class FastLink:
     def _rayleigh_batch(self, rng: np.random.Generator, uses: int) -> Batch:
         # An antenna that the phases ignore sums N independent CN(0, 1) terms: exactly CN(0, N).
         messages = rng.integers(2**self.kernels.bits, size=uses)
-        signal = self._gaussian(rng, uses, self.kernels.elements)
+        signal = gaussian_signal(rng, self.kernels.antennas, uses, self.kernels.elements)
         self.kernels.transmit_rayleigh(messages, new_key(rng), signal)
         return self._batch(rng, messages, signal, self.kernels.greedy(None, uses))
 
@@ -102,7 +111,7 @@ class FastLink:
     def _batch(
         self, rng: np.random.Generator, messages: Integers, signal: Singles, detect: Detector
     ) -> Batch:
-        noise = self._gaussian(rng, len(messages), 1)
+        noise = gaussian_signal(rng, self.kernels.antennas, len(messages), 1)
         received, decided = np.empty_like(signal), np.empty_like(messages)
 
         def wrong_bits(amplitude: float) -> Integers:
@@ -111,8 +120,3 @@ class FastLink:
             return np.bitwise_count(decided ^ messages)
 
         return wrong_bits
-
-    def _gaussian(self, rng: np.random.Generator, uses: int, power: float) -> Singles:
-        # Drawn in float64, whose tail does not end at any error rate that can be simulated.
-        samples = rng.standard_normal((2, self.kernels.antennas, uses))
-        return np.multiply(samples, np.sqrt(power / 2), dtype=np.float32)

@@ -1,78 +1,174 @@
-"""Steer a surface towards two signed real targets: the compiled twin of `risbook.phases`."""
+"""The max-min phases for any number of signed targets, by Newton's method on the dual.
+
+Targets are (T, 2, elements), in float32 or float64. The dual Σᵢ|zᵢ|, with z = Σₜ λₜuₜ, has a
+corner wherever a zᵢ is zero, and the phase zᵢ/|zᵢ| is then 0/0. We minimise Σᵢ√(|zᵢ|² + ε²)
+instead. It has no corner, and as ε shrinks the direction of such a zᵢ settles on that of the
+relaxed problem's solution, in which |θᵢ| may be below 1.
+"""
 
 from typing import Any
 
 import numpy as np
 
-from risbook._types import Singles
-from risbook.kernels.jit import inline, loop
+from risbook._types import Reals
+from risbook.kernels.jit import inline, kernel, loop
+from risbook.kernels.simplex import newton_direction
 
-f32 = np.float32
-
-# The two targets count as balanced when they differ by this fraction. One then gains what the
-# other loses, at most 0.005 dB, so the error rate moves only in the second order.
-_BALANCE = 1e-3
-_MAX_STEPS = 60
-_TINY = f32(1e-24)
+_MAX_BACKTRACKS = 30
 
 
 @inline
-def _direction(u: Singles, v: Singles, multiplier: Any, i: int) -> Any:
-    """The unit phasor along λuᵢ + (1 − λ)vᵢ, or 1 where that is zero, and 1 over its length."""
-    re = v[0, i] + multiplier * (u[0, i] - v[0, i])
-    im = v[1, i] + multiplier * (u[1, i] - v[1, i])
-    squared = re * re + im * im
-    inverse = f32(1) / np.sqrt(squared + _TINY)
-    return (re * inverse if squared > _TINY else f32(1)), im * inverse, inverse
+def workspace(targets: Any) -> Any:
+    """Scratch space for `descend`. Row 0 of the last array holds the multipliers."""
+    count, _, elements = targets.shape
+    return (
+        np.empty((3, elements), targets.dtype),
+        np.empty((count, elements), targets.dtype),
+        np.empty((count, count)),
+        np.empty((count + 1, count + 2)),
+        np.empty((4, count)),
+    )
 
 
 @loop
-def _outcome(u: Singles, v: Singles, multiplier: Any) -> Any:
-    """The parts of Σ conj(uᵢ)θᵢ and Σ conj(vᵢ)θᵢ, and the curvature of the dual function."""
-    u_re = u_im = v_re = v_im = curvature = f32(0)
-    for i in range(u.shape[1]):
-        re, im, inverse = _direction(u, v, multiplier, i)
-        u_across, v_across = u[0, i] * im - u[1, i] * re, v[0, i] * im - v[1, i] * re
-        u_re += u[0, i] * re + u[1, i] * im
-        v_re += v[0, i] * re + v[1, i] * im
-        u_im += u_across
-        v_im += v_across
-        curvature += (u_across - v_across) * (u_across - v_across) * inverse
-    return u_re, u_im, v_re, v_im, curvature
+def _mix(targets: Any, multipliers: Reals, z: Any) -> None:
+    """Write Σₜ λₜuₜ into the first two rows of `z`."""
+    count, _, elements = targets.shape
+    for i in range(elements):
+        z[0, i] = z[1, i] = 0
+    for t in range(count):
+        weight = targets.dtype.type(multipliers[t])
+        for i in range(elements):
+            z[0, i] += weight * targets[t, 0, i]
+            z[1, i] += weight * targets[t, 1, i]
 
 
 @loop
-def balance(u: Singles, v: Singles, optimal: bool) -> Any:
-    """λ, then the real and imaginary parts of Σ conj(uᵢ)θᵢ and of Σ conj(vᵢ)θᵢ.
+def _evaluate(targets: Any, multipliers: Reals, floor: Any, state: Any, slope: Reals) -> None:
+    """Write θ = z/√(|z|² + floor) and that divisor's inverse, and what each target receives."""
+    count, _, elements = targets.shape
+    _mix(targets, multipliers, state)
+    for i in range(elements):
+        re, im = state[0, i], state[1, i]
+        inverse = np.float32(1) / np.sqrt(re * re + im * im + floor)
+        state[0, i], state[1, i], state[2, i] = re * inverse, im * inverse, inverse
+    for t in range(count):
+        total = targets.dtype.type(0)
+        for i in range(elements):
+            total += targets[t, 0, i] * state[0, i] + targets[t, 1, i] * state[1, i]
+        slope[t] = total
 
-    The optimal λ minimises the dual over [0, 1]. Newton's method finds it, kept inside a
-    shrinking bracket. The bracket starts outside [0, 1], so that each end may be tried once.
+
+@loop
+def _curvature(targets: Any, floor: Any, state: Any, across: Any, curvature: Reals) -> None:
+    """The Hessian, from each target's component across θ, and along it near a corner."""
+    count, _, elements = targets.shape
+    for t in range(count):
+        for i in range(elements):
+            across[t, i] = targets[t, 1, i] * state[0, i] - targets[t, 0, i] * state[1, i]
+        for s in range(t + 1):
+            total = targets.dtype.type(0)
+            for i in range(elements):
+                total += across[t, i] * across[s, i] * state[2, i]
+            curvature[t, s] = curvature[s, t] = total
+    for i in range(elements):
+        weight = floor * state[2, i] * state[2, i]
+        if weight > 1e-3:
+            for t in range(count):
+                for s in range(count):
+                    dot = targets[t, 0, i] * targets[s, 0, i] + targets[t, 1, i] * targets[s, 1, i]
+                    curvature[t, s] += dot * weight * state[2, i]
+
+
+@inline
+def _dot(first: Reals, second: Reals) -> float:
+    total = 0.0
+    for t in range(len(first)):
+        total += first[t] * second[t]
+    return total
+
+
+@loop
+def descend(targets: Any, rounding: float, tolerance: float, space: Any) -> None:
+    """Improve the multipliers until no target is more than `tolerance` below their weighted mean.
+
+    `rounding` is ε and `tolerance` is an amplitude, both in the targets' own units.
     """
-    low, high, proposal, last_step = -1.0, 2.0, 0.5, 2.0
-    for _ in range(_MAX_STEPS):
-        multiplier = proposal
-        u_re, u_im, v_re, v_im, curvature = _outcome(u, v, f32(multiplier))
-        slope = u_re - v_re
-        if not optimal or abs(slope) <= _BALANCE * v_re:
-            break
-        if slope > 0:
-            high = multiplier
-        else:
-            low = multiplier
-        if high <= 0 or low >= 1 or high - low < 1e-7:
-            break
-        proposal = multiplier - slope / (curvature + _TINY)
-        proposal = 0.0 if proposal < 0 else 1.0 if proposal > 1 else proposal
-        # Near a kink of the dual, Newton's steps can swing to and fro without shrinking.
-        stalled = 0 < proposal < 1 and abs(proposal - multiplier) > last_step / 2
-        if stalled or not low < proposal < high:
-            proposal = ((low if low > 0 else 0.0) + (high if high < 1 else 1.0)) / 2
-        last_step = abs(proposal - multiplier)
-    return f32(multiplier), u_re, u_im, v_re, v_im
+    state, across, curvature, work, vectors = space
+    multipliers, slope, direction, start = vectors[0], vectors[1], vectors[2], vectors[3]
+    count, floor = len(multipliers), targets.dtype.type(rounding * rounding)
+    _evaluate(targets, multipliers, floor, state, slope)
+    for _ in range(60 + 3 * count):
+        level, shortfall = _dot(multipliers, slope), 0.0
+        for t in range(count):
+            shortfall = level - slope[t] if level - slope[t] > shortfall else shortfall
+        if shortfall <= tolerance:
+            return
+        _curvature(targets, floor, state, across, curvature)
+        newton_direction(curvature, slope, multipliers, level, work, direction)
+        descent, length = -_dot(slope, direction), 1.0
+        if not descent > 0:
+            return
+        for t in range(count):
+            start[t] = multipliers[t]
+            if start[t] + length * direction[t] < 0:
+                length = -start[t] / direction[t]
+        # The dual is convex, so bisect on its slope along the line. Its values would not serve:
+        # near the minimum they differ by less than float32 resolves.
+        low, high = 0.0, length
+        for attempt in range(_MAX_BACKTRACKS):
+            for t in range(count):
+                moved = start[t] + length * direction[t]
+                multipliers[t] = moved if moved > 1e-12 else 0
+            _evaluate(targets, multipliers, floor, state, slope)
+            rise = _dot(slope, direction)
+            if rise > 0.4 * descent:
+                high = length
+            elif rise < -0.4 * descent and attempt > 0:
+                low = length
+            else:
+                break
+            length = (low + high) / 2
 
 
 @loop
-def blend(u: Singles, v: Singles, multiplier: Any, theta: Singles) -> None:
-    """Write the unit phasors along λu + (1 − λ)v into `theta`."""
-    for i in range(u.shape[1]):
-        theta[0, i], theta[1, i], _ = _direction(u, v, multiplier, i)
+def point_along(targets: Any, space: Any) -> None:
+    """Write the unit phasors along Σₜ λₜuₜ, or 1 where that is zero, into the first two rows."""
+    state = space[0]
+    _mix(targets, space[4][0], state)
+    tiny, one = targets.dtype.type(1e-30), targets.dtype.type(1)
+    for i in range(targets.shape[2]):
+        re, im = state[0, i], state[1, i]
+        squared = re * re + im * im
+        inverse = one / np.sqrt(squared + tiny * np.float32(1e-7))
+        state[0, i] = re * inverse if squared > tiny else one
+        state[1, i] = im * inverse if squared > tiny else one - one
+
+
+@loop
+def steer(targets: Any, optimal: bool, space: Any) -> None:
+    """The simulator's setting: balance targets of about unit power to a part in a thousand."""
+    count, _, elements = targets.shape
+    for t in range(count):
+        space[4][0, t] = 1 / count
+    if optimal:
+        typical = 1 / np.sqrt(count)
+        descend(targets, 2e-3 * typical, 1e-3 * typical * elements, space)
+    point_along(targets, space)
+
+
+@kernel
+def solve_precisely(problems: Reals, multipliers: Reals, thetas: Reals) -> None:
+    """Solve (problems, T, 2, elements) in float64, for targets of unit mean power."""
+    _, count, _, elements = problems.shape
+    space = workspace(problems[0])
+    for k in range(len(problems)):
+        for t in range(count):
+            space[4][0, t] = 1 / count
+        for rounding in (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7):
+            descend(problems[k], rounding, 0.01 * rounding * elements, space)
+        point_along(problems[k], space)
+        for t in range(count):
+            multipliers[k, t] = space[4][0, t]
+        for i in range(elements):
+            thetas[k, 0, i], thetas[k, 1, i] = space[0][0, i], space[0][1, i]

@@ -14,34 +14,28 @@ from risbook.channels import Channel, Rayleigh
 from risbook.detectors import nearest
 from risbook.kernels import batches
 from risbook.labels import to_bits
-from risbook.link import Link, Sampler
+from risbook.link import Sampler
+from risbook.schemes.surface import SurfaceLink
 
-MAX_ELEMENTS = 65_536
 MAX_ANTENNAS = 1024
-MAX_CHANNEL_ENTRIES = 2**23
 MAX_ML_BITS = 14
 MAX_ML_WORK = 2**28
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReceiveIndexLink(Link):
+class ReceiveIndexLink(SurfaceLink):
     """A surface beside the source, and `antennas` receive antennas: y = Hθ + noise."""
 
-    elements: int
     antennas: int
     detector: Literal["greedy", "ml"] = "greedy"
     channel: Channel = field(default_factory=Rayleigh)
 
     def __post_init__(self) -> None:
-        self._keep("elements", _arguments.integer("elements", self.elements, 2, MAX_ELEMENTS))
         self._keep("antennas", _arguments.power_of_two("antennas", self.antennas, 2, MAX_ANTENNAS))
         _arguments.option("detector", self.detector, ["greedy", "ml"])
         _arguments.instance("channel", self.channel, Channel, "Rayleigh() or Rician(k)")
+        super().__post_init__()
         entries = self.elements * self.antennas
-        if entries > MAX_CHANNEL_ENTRIES:
-            raise ValueError(
-                f"elements × antennas may be at most {MAX_CHANNEL_ENTRIES:,}, not {entries:,}"
-            )
         if self.detector == "ml" and (
             self.bits > MAX_ML_BITS or entries << self.bits > MAX_ML_WORK
         ):
@@ -56,21 +50,18 @@ class ReceiveIndexLink(Link):
         """The bits that name one antenna."""
         return self.antennas.bit_length() - 1
 
-    @abstractmethod
-    def reflection(self, bits: Integers, channel: Complexes) -> Complexes:
-        """The unit-modulus reflection coefficients θ, of shape (uses, elements)."""
+    @property
+    def _rows(self) -> int:
+        return self.antennas
 
     def draw_channel(self, rng: np.random.Generator, uses: int) -> Complexes:
         return self.channel.draw(rng, uses, self.antennas, self.elements)
 
-    def transmit(self, bits: Integers, channel: Complexes) -> Complexes:
-        return np.einsum("uli,ui->ul", channel, self.reflection(bits, channel))
-
     def detect(self, received: Complexes, channel: Complexes) -> Integers:
-        _arguments.shape("received", received, uses=None, antennas=self.antennas)
+        received = self._checked_received(received)
         if self.detector == "ml" or self._kernels().needs_gains:
             self._check_channel(channel, len(received))
-        return self._receiver(channel)(np.asarray(received))
+        return self._receiver(channel)(received)
 
     @abstractmethod
     def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
@@ -95,24 +86,8 @@ class ReceiveIndexLink(Link):
         cost = 50 * self.elements * (self.antennas + 16) * (2**self.bits if ml else 1)
         return {"fast": fast.sampler(ml=ml), "reference": Sampler(self._reference_batch, cost)}
 
-    def _checked_bits(self, bits: Integers, channel: Complexes) -> Integers:
-        _arguments.shape("bits", bits, uses=None, bits=self.bits)
-        self._check_channel(channel, len(bits))
-        if not np.isin(bits, (0, 1)).all():
-            raise ValueError("bits must each be 0 or 1")
-        return np.asarray(bits, np.int64)
-
-    def _check_channel(self, channel: Complexes, uses: int) -> None:
-        _arguments.shape(
-            "channel", channel, uses=uses, antennas=self.antennas, elements=self.elements
-        )
-
     def _describe(self, name: str, *options: str) -> str:
         parts = [name, f"N = {self.elements}", f"{self.antennas} antennas", *options]
         parts.append("ML" if self.detector == "ml" else "")
         parts.append("" if self.channel == Rayleigh() else self.channel.label)
         return ", ".join(part for part in parts if part)
-
-    def _keep(self, name: str, value: object) -> None:
-        """Store a checked argument in plain form, although the dataclass is frozen."""
-        object.__setattr__(self, name, value)

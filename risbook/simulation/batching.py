@@ -18,13 +18,15 @@ def batch_size(sampler: Sampler) -> int:
 def count_errors(sampler: Sampler, seed: int, index: int, uses: int, amplitudes: Reals) -> Integers:
     """Run batch `index` of a seed at each noise amplitude.
 
-    Returns a row for each: channel uses, wrong symbols, wrong bits, and the sum over uses of
-    the square of the wrong bits.
+    Returns a row for each: the channel uses, then the sum over uses of the wrong symbols and of
+    their square, and the same two sums for the wrong bits.
     """
     stream = np.random.SeedSequence(seed, spawn_key=(index,))
     wrong_bits = sampler.draw(np.random.Generator(np.random.SFC64(stream)), uses)
-    counts = np.empty((len(amplitudes), 4), np.int64)
+    counts = np.empty((len(amplitudes), 5), np.int64)
     for row, amplitude in zip(counts, amplitudes, strict=True):
-        wrong = wrong_bits(amplitude).astype(np.int64)
-        row[:] = uses, np.count_nonzero(wrong), wrong.sum(), wrong @ wrong
+        wrong = wrong_bits(amplitude).reshape(uses, -1)
+        wrong = wrong[np.flatnonzero(wrong.any(axis=1))].astype(np.int64)
+        symbols, bits = np.count_nonzero(wrong, axis=1), wrong.sum(axis=1)
+        row[:] = uses, symbols.sum(), symbols @ symbols, bits.sum(), bits @ bits
     return counts

@@ -98,10 +98,11 @@ def _run(
     sampler: Sampler, amplitudes: Reals, seed: int, rule: StopRule, threads: int, progress: bool
 ) -> Integers:
     """Add up batches in their own order, so that no count depends on which thread was first."""
-    count_errors(sampler, seed, 0, 1, amplitudes[:1])  # compile here, where Ctrl-C reaches
+    if sampler.compiled:
+        count_errors(sampler, seed, 0, 1, amplitudes[:1])  # compile here, where Ctrl-C reaches
     size = batch_size(sampler)
     starts = iter(range(0, rule.budget, size))
-    counts = np.zeros((len(amplitudes), 4), np.int64)
+    counts = np.zeros((len(amplitudes), 5), np.int64)
     running = np.ones(len(amplitudes), bool)
     queue: deque[tuple[Integers, Future[Integers]]] = deque()
     pool = ThreadPoolExecutor(threads, thread_name_prefix="risbook")

@@ -47,6 +47,6 @@ class StopRule:
 
 
 def _relative_error(counts: Integers) -> Reals:
-    uses, _, wrong, squares = counts.T
+    uses, _, _, wrong, squares = counts.T
     error = standard_error(uses, wrong, squares) * uses
     return np.divide(error, wrong, out=np.full(len(counts), np.inf), where=wrong > 0)

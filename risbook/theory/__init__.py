@@ -2,5 +2,6 @@
 
 from risbook.theory.awgn import awgn_ber
 from risbook.theory.predict import required_snr, theory
+from risbook.theory.swaps import swap_statistics
 
-__all__ = ["awgn_ber", "required_snr", "theory"]
+__all__ = ["awgn_ber", "required_snr", "swap_statistics", "theory"]

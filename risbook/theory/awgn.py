@@ -42,6 +42,14 @@ def group_by_amplitude(points: Complexes) -> tuple[Reals, Integers]:
     return np.unique(np.abs(points).round(_DIGITS), return_inverse=True)
 
 
+def error_spectrum(points: Complexes) -> tuple[Reals, Reals]:
+    """The squared distances between symbols, and the wrong bits at each, for an average symbol."""
+    labels = np.arange(len(points))
+    squares = np.abs(points[:, None] - points).ravel() ** 2
+    gaps, gap = np.unique(squares.round(12), return_inverse=True)
+    return gaps, np.bincount(gap, hamming(labels[:, None], labels).ravel()) / len(points)
+
+
 @dataclass(frozen=True)
 class Rings:
     """A constellation's symbols grouped by amplitude, with the edges that each group sees."""

@@ -12,7 +12,8 @@ from risbook.channels import Channel, Rayleigh
 from risbook.constellations import pam_amplitudes
 from risbook.link import Formula
 from risbook.theory import pairwise
-from risbook.theory.hamming import hamming, mean_distance
+from risbook.theory.hamming import mean_distance
+from risbook.theory.levels import wrong_level_bits
 from risbook.theory.quadrature_exact import QuadratureBranch
 from risbook.theory.rayleigh_sum import focused_gain
 from risbook.theory.rqrm_average import ChannelAverage, marcum_pep, real_pep
@@ -71,15 +72,10 @@ class WithPAM:
 
     def _wrong_level_bits(self, gain: Reals, noise: float) -> Reals:
         amplitudes, antennas = pam_amplitudes(self.order), self.branch.antennas
-        signed = np.concatenate([amplitudes, -amplitudes])
-        order = np.argsort(signed)
-        labels, edges = order % len(amplitudes), (signed[order[:-1]] + signed[order[1:]]) / 2
-        total = np.zeros_like(gain)
-        for sent, amplitude in enumerate(amplitudes):
-            # Each edge that the noise crosses, going outwards, changes the count of wrong bits.
-            change = np.diff(hamming(np.array(sent), labels)) * np.sign(edges - amplitude)
-            for share, walk in [(1, 0), (antennas - 1, self.branch.elements / 4)]:
-                deviation = np.sqrt(amplitude**2 * walk + noise / 2)
-                beyond = special.ndtr(-np.abs(np.outer(gain, edges - amplitude)) / deviation)
-                total += share * (beyond @ change)
-        return np.maximum(total, 0) / antennas / len(amplitudes)
+        signed, sent = np.concatenate([amplitudes, -amplitudes]), np.arange(len(amplitudes))
+
+        def wrong(walk: float) -> Reals:
+            deviation = np.sqrt(amplitudes**2 * walk + noise / 2) / np.abs(gain[:, None])
+            return wrong_level_bits(signed, np.tile(sent, 2), sent, deviation).mean(axis=1)
+
+        return (wrong(0) + (antennas - 1) * wrong(self.branch.elements / 4)) / antennas

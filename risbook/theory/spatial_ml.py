@@ -12,7 +12,7 @@ import numpy as np
 
 from risbook._types import Complexes, Reals
 from risbook.constellations import Constellation
-from risbook.theory.awgn import group_by_amplitude
+from risbook.theory.awgn import error_spectrum, group_by_amplitude
 from risbook.theory.hamming import hamming, mean_distance
 from risbook.theory.pairwise import craig
 
@@ -44,14 +44,11 @@ class MLUnion:
         """Pairs of messages grouped by what their Γ depends on, with each group's wrong bits."""
         points, labels = self._points, np.arange(len(self._points))
         distances = hamming(labels[:, None], labels).ravel()
-        squares = np.abs(points[:, None] - points).ravel() ** 2
-        gaps, gap = np.unique(squares.round(12), return_inverse=True)
         amplitudes, ring = group_by_amplitude(points)
         pair = (ring[:, None] * len(amplitudes) + ring).ravel()
         costs = (self.antennas - 1) * (mean_distance(self.antennas) + distances)
         alpha, beta = (grid.ravel() for grid in np.meshgrid(amplitudes, amplitudes, indexing="ij"))
-        by_gap, by_pair = np.bincount(gap, distances), np.bincount(pair, costs)
-        return gaps, by_gap / len(points), alpha, beta, by_pair / len(points)
+        return *error_spectrum(points), alpha, beta, np.bincount(pair, costs) / len(points)
 
     def _same_antenna(self, s: Reals) -> Reals:
         """E exp(−sΓ) for symbols a unit apart: the gain at the target, and the idle walks."""

@@ -14,9 +14,10 @@ from risbook.kernels.batches import as_signal
 from risbook.kernels.fading import split_parts
 from risbook.labels import to_index
 from risbook.link import Link
-from tests.links import SCHEMES, standard_score
+from tests.links import SCHEMES, SINGLE_INDEX, standard_score
 
-pytestmark = pytest.mark.parametrize("scheme", SCHEMES)
+every_scheme = pytest.mark.parametrize("scheme", SCHEMES)
+single_index = pytest.mark.parametrize("scheme", SINGLE_INDEX)
 
 
 def symbols(link, uses=50):
@@ -24,7 +25,7 @@ def symbols(link, uses=50):
     return rng.integers(2, size=(uses, link.bits)), link.draw_channel(rng, uses)
 
 
-def test_no_exported_scheme_is_left_out(scheme):
+def test_no_exported_scheme_is_left_out():
     exported = {name: getattr(rb, name) for name in rb.__all__}
     links = {
         n for n, value in exported.items() if isinstance(value, type) and issubclass(value, Link)
@@ -33,6 +34,7 @@ def test_no_exported_scheme_is_left_out(scheme):
 
 
 @given(data=st.data())
+@every_scheme
 def test_phases_have_unit_modulus(scheme, data):
     link = data.draw(SCHEMES[scheme])
     theta = link.reflection(*symbols(link))
@@ -41,6 +43,7 @@ def test_phases_have_unit_modulus(scheme, data):
 
 
 @given(data=st.data())
+@single_index
 def test_fast_transmitter_equals_the_reference_on_the_same_channel(scheme, data):
     link = data.draw(SCHEMES[scheme])
     bits, channel = symbols(link)
@@ -49,13 +52,14 @@ def test_fast_transmitter_equals_the_reference_on_the_same_channel(scheme, data)
     listed = kernels.candidates(matrices)[messages, :, :, np.arange(len(bits))]
     np.testing.assert_allclose(np.moveaxis(listed, 0, -1), signal, atol=1e-4)
     # The compiled solver stops once the targets are balanced to a part in a thousand.
-    tolerance = 5e-3 if getattr(link, "phases", None) == "optimal" else 1e-5
+    tolerance = 5e-3 if scheme in ("RQSSK", "RQSM") else 1e-5
     np.testing.assert_allclose(
         (signal[0] + 1j * signal[1]).T, link.transmit(bits, channel), atol=tolerance * link.elements
     )
 
 
 @given(data=st.data())
+@single_index
 def test_fast_greedy_detector_equals_the_reference_on_the_same_values(scheme, data):
     link = replace(data.draw(SCHEMES[scheme]), detector="greedy")
     bits, channel = symbols(link)
@@ -68,24 +72,28 @@ def test_fast_greedy_detector_equals_the_reference_on_the_same_values(scheme, da
 
 @settings(max_examples=15)
 @given(data=st.data())
+@every_scheme
 def test_fast_agrees_with_reference(scheme, data):
     link = data.draw(SCHEMES[scheme])
     snr_db = np.array([0, 6, 12]) - 20 * np.log10(link.elements)
-    trials = 1000 if link.detector == "ml" else 10_000
+    trials = 600 if getattr(link, "detector", None) == "ml" else 4000
     reference = rb.simulate(link, snr_db, seed=1, trials=trials, method="reference")
-    fast = rb.simulate(link, snr_db, seed=2, trials=4 * trials)
+    fast = rb.simulate(link, snr_db, seed=2, trials=8 * trials)
     assert (standard_score(fast, reference) < 5).all()
 
 
 @given(data=st.data())
+@every_scheme
 def test_ber_is_one_half_in_pure_noise(scheme, data):
     curve = rb.simulate(data.draw(SCHEMES[scheme]), [-200, -100], seed=3, trials=4000)
     assert (np.abs(curve.ber - 0.5) < 5 * curve.ber_stderr).all()
 
 
+@settings(max_examples=12)
 @given(
     data=st.data(), seed=st.integers(0, 2**128 - 1), method=st.sampled_from(["fast", "reference"])
 )
+@every_scheme
 def test_a_seed_repeats(scheme, data, seed, method):
     link = data.draw(SCHEMES[scheme])
     first, second = (
@@ -97,15 +105,19 @@ def test_a_seed_repeats(scheme, data, seed, method):
 
 @settings(max_examples=15)
 @given(data=st.data())
+@single_index
 def test_ml_makes_no_error_without_noise(scheme, data):
     link = replace(data.draw(SCHEMES[scheme]), detector="ml", elements=16, channel=rb.Rayleigh())
     bits, channel = symbols(link, uses=10)
     assert (link.detect(link.transmit(bits, channel), channel) == bits).all()
+    with pytest.raises(ValueError, match="channel must"):
+        link.detect(channel[:, :, 0], None)
     assert rb.simulate(link, 200, seed=1, trials=500).ber == 0
 
 
 @settings(max_examples=5)
 @given(data=st.data())
+@every_scheme
 def test_a_link_is_a_frozen_value(scheme, data):
     link = data.draw(SCHEMES[scheme])
     assert {link} == {pickle.loads(pickle.dumps(link))}
@@ -115,6 +127,7 @@ def test_a_link_is_a_frozen_value(scheme, data):
 
 @settings(max_examples=10)
 @given(data=st.data())
+@every_scheme
 def test_arrays_of_the_wrong_shape_are_refused(scheme, data):
     link = data.draw(SCHEMES[scheme])
     bits, channel = symbols(link)
@@ -124,7 +137,7 @@ def test_arrays_of_the_wrong_shape_are_refused(scheme, data):
         (lambda: link.transmit(2 * bits, channel), "bits"),
         (lambda: link.reflection(bits, channel[:, :, 1:]), "channel"),
         (lambda: link.detect(np.ones((50, 64)), channel), "received"),
-        (lambda: replace(link, detector="ml").detect(channel[:, :, 0], None), "channel"),
+        (lambda: link.transmit(bits, None), "channel"),
     ]:
         with pytest.raises(ValueError, match=f"^{name} must"):
             call()

@@ -3,7 +3,7 @@ import pytest
 
 from risbook import phases
 from risbook.channels import complex_normal
-from risbook.kernels import maxmin
+from risbook.kernels import two_targets
 from risbook.kernels.fading import split_parts
 
 
@@ -13,7 +13,7 @@ def test_reaches_the_reference_optimum(elements):
     star = phases.optimal_multiplier(u, v)
     optimum = np.abs(v + star[:, None] * (u - v)).sum(axis=1)
     pairs = zip(split_parts(u), split_parts(v), strict=True)
-    found, to_u, _, to_v, _ = np.array([maxmin.balance(*pair, True) for pair in pairs]).T
+    found, to_u, _, to_v, _ = np.array([two_targets.balance(*pair, True) for pair in pairs]).T
     np.testing.assert_allclose(np.minimum(to_u, to_v), optimum, rtol=2e-3, atol=1e-3)
     ends = np.isin(star, [0, 1])
     assert ends.any() == (elements < 64)
@@ -24,7 +24,7 @@ def test_reaches_the_reference_optimum(elements):
 def test_degenerate_targets_give_unit_phasors(u, v):
     u, v = split_parts(np.array([u, v], complex))
     theta = np.empty_like(u)
-    outcome = maxmin.balance(u, v, True)
-    maxmin.blend(u, v, np.float32(outcome[0]), theta)
+    outcome = two_targets.balance(u, v, True)
+    two_targets.blend(u, v, np.float32(outcome[0]), theta)
     assert np.isfinite(outcome).all()
     np.testing.assert_allclose(np.hypot(*theta), 1, rtol=1e-5)

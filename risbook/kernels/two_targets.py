@@ -1,0 +1,78 @@
+"""The max-min problem with two targets, whose dual has one variable and needs no matrix."""
+
+from typing import Any
+
+import numpy as np
+
+from risbook._types import Singles
+from risbook.kernels.jit import inline, loop
+
+f32 = np.float32
+
+# The two targets count as balanced when they differ by this fraction. One then gains what the
+# other loses, at most 0.005 dB, so the error rate moves only in the second order.
+_BALANCE = 1e-3
+_MAX_STEPS = 60
+_TINY = f32(1e-24)
+
+
+@inline
+def _direction(u: Singles, v: Singles, multiplier: Any, i: int) -> Any:
+    """The unit phasor along λuᵢ + (1 − λ)vᵢ, or 1 where that is zero, and 1 over its length."""
+    re = v[0, i] + multiplier * (u[0, i] - v[0, i])
+    im = v[1, i] + multiplier * (u[1, i] - v[1, i])
+    squared = re * re + im * im
+    inverse = f32(1) / np.sqrt(squared + _TINY)
+    return (re * inverse if squared > _TINY else f32(1)), im * inverse, inverse
+
+
+@loop
+def _outcome(u: Singles, v: Singles, multiplier: Any) -> Any:
+    """The parts of Σ conj(uᵢ)θᵢ and Σ conj(vᵢ)θᵢ, and the curvature of the dual function."""
+    u_re = u_im = v_re = v_im = curvature = f32(0)
+    for i in range(u.shape[1]):
+        re, im, inverse = _direction(u, v, multiplier, i)
+        u_across, v_across = u[0, i] * im - u[1, i] * re, v[0, i] * im - v[1, i] * re
+        u_re += u[0, i] * re + u[1, i] * im
+        v_re += v[0, i] * re + v[1, i] * im
+        u_im += u_across
+        v_im += v_across
+        curvature += (u_across - v_across) * (u_across - v_across) * inverse
+    return u_re, u_im, v_re, v_im, curvature
+
+
+@loop
+def balance(u: Singles, v: Singles, optimal: bool) -> Any:
+    """λ, then the real and imaginary parts of Σ conj(uᵢ)θᵢ and of Σ conj(vᵢ)θᵢ.
+
+    The optimal λ minimises the dual over [0, 1]. Newton's method finds it, kept inside a
+    shrinking bracket. The bracket starts outside [0, 1], so that each end may be tried once.
+    """
+    low, high, proposal, last_step = -1.0, 2.0, 0.5, 2.0
+    for _ in range(_MAX_STEPS):
+        multiplier = proposal
+        u_re, u_im, v_re, v_im, curvature = _outcome(u, v, f32(multiplier))
+        slope = u_re - v_re
+        if not optimal or abs(slope) <= _BALANCE * v_re:
+            break
+        if slope > 0:
+            high = multiplier
+        else:
+            low = multiplier
+        if high <= 0 or low >= 1 or high - low < 1e-7:
+            break
+        proposal = multiplier - slope / (curvature + _TINY)
+        proposal = 0.0 if proposal < 0 else 1.0 if proposal > 1 else proposal
+        # Near a kink of the dual, Newton's steps can swing to and fro without shrinking.
+        stalled = 0 < proposal < 1 and abs(proposal - multiplier) > last_step / 2
+        if stalled or not low < proposal < high:
+            proposal = ((low if low > 0 else 0.0) + (high if high < 1 else 1.0)) / 2
+        last_step = abs(proposal - multiplier)
+    return f32(multiplier), u_re, u_im, v_re, v_im
+
+
+@loop
+def blend(u: Singles, v: Singles, multiplier: Any, theta: Singles) -> None:
+    """Write the unit phasors along λu + (1 − λ)v into `theta`."""
+    for i in range(u.shape[1]):
+        theta[0, i], theta[1, i], _ = _direction(u, v, multiplier, i)

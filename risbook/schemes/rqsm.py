@@ -1,0 +1,125 @@
+"""RIS-RQSM: RIS-RQSSK's two targets, each with an amplitude.
+
+This is the scheme of Dinan, Di Renzo and Flanagan (2023), reconstructed from its abstract and
+from its description in Dinan, Nadali and Flanagan (2025).
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from risbook import _arguments
+from risbook._arguments import MAX_SNR_DB
+from risbook._types import Complexes, Integers
+from risbook.channels import Rayleigh
+from risbook.constellations import QAM, Constellation, ShapedQAM
+from risbook.detectors import strongest
+from risbook.kernels.rqsm import RQSMKernels
+from risbook.labels import to_bits, to_index
+from risbook.link import Formula
+from risbook.phases import blend, optimal_multiplier
+from risbook.schemes.receive_index import ReceiveIndexLink
+from risbook.theory.rqsm import RQSMModel
+
+
+@dataclass(frozen=True, kw_only=True)
+class RQSM(ReceiveIndexLink):
+    """Receive quadrature spatial modulation: the bits name antennas m and n, and then a symbol x.
+
+    The surface makes the real part at m and the imaginary part at n as large as it can in the
+    ratio of Re x to Im x. The source sends the amplitude of x through a one-tap pre-equaliser,
+    so that those parts arrive as Re x and Im x times `mean_gain`. That number is all that the
+    greedy detector knows of the channel. The pre-equaliser raises the mean energy above 1 by
+    a fraction of the order of 1/N, which the SNR leaves out.
+
+    It takes the arguments of `SSK`, and `constellation`: a square `QAM` or a `ShapedQAM`. The
+    constellation is used as given, and `optimised` finds a better one.
+
+    >>> RQSM(elements=256, antennas=8, constellation=QAM(1024)).bits
+    16
+    """
+
+    constellation: Constellation = field(default_factory=lambda: QAM(4))
+
+    def __post_init__(self) -> None:
+        _arguments.instance("constellation", self.constellation, Constellation, "a square QAM(M)")
+        if self.constellation.axis_levels is None:
+            raise ValueError(
+                "constellation must be a square QAM (4, 16, 64, 256 or 1024), whose two parts "
+                f"are read apart, not {self.constellation.label}"
+            )
+        super().__post_init__()
+
+    @property
+    def bits(self) -> int:
+        return 2 * self.index_bits + self.constellation.bits
+
+    @property
+    def label(self) -> str:
+        return self._describe("RIS-RQSM", self.constellation.label)
+
+    @property
+    def mean_gain(self) -> float:
+        """N·E|h|: the factor by which a symbol arrives."""
+        return self.elements * self.channel.mean_amplitude
+
+    def optimised(self, snr_db: float) -> Self:
+        """The same link with the levels that minimise the greedy detector's predicted BER.
+
+        `snr_db` is the Es/N0 to design for. The channel must be Rayleigh.
+
+        >>> link = RQSM(elements=256, antennas=8, constellation=QAM(16)).optimised(-20)
+        >>> inner, outer = link.constellation.levels
+        >>> outer / inner < 3
+        True
+        """
+        noise = 10 ** (-_arguments.real("snr_db", snr_db, -MAX_SNR_DB, MAX_SNR_DB) / 10)
+        if self.channel != Rayleigh():
+            raise ValueError("channel must be Rayleigh() to optimise the constellation")
+        levels = self._model.best_levels(self.constellation.order, noise)
+        return replace(self, constellation=ShapedQAM(levels))
+
+    def reflection(self, bits: Integers, channel: Complexes) -> Complexes:
+        m, n, symbol = self._unpack(bits, channel)
+        use = np.arange(len(channel))
+        # Dividing each target by its part of the symbol balances them in the symbol's ratio.
+        u = channel[use, m].conj() / symbol.real[:, None]
+        v = 1j * channel[use, n].conj() / symbol.imag[:, None]
+        return blend(u, v, optimal_multiplier(u, v))
+
+    def transmit(self, bits: Integers, channel: Complexes) -> Complexes:
+        m, n, symbol = self._unpack(bits, channel)
+        steered, use = super().transmit(bits, channel), np.arange(len(channel))
+        equaliser = self.mean_gain / np.hypot(steered[use, m].real, steered[use, n].imag)
+        return (np.abs(symbol) * equaliser)[:, None] * steered
+
+    def _unpack(self, bits: Integers, channel: Complexes) -> tuple[Integers, Integers, Complexes]:
+        fields = np.split(
+            self._checked_bits(bits, channel), [self.index_bits, 2 * self.index_bits], 1
+        )
+        m, n, label = map(to_index, fields)
+        return m, n, self.constellation.points[label]
+
+    def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
+        (m, real), (n, imaginary) = strongest(received.real), strongest(received.imag)
+        label = self.constellation.nearest((real + 1j * imaginary) / self.mean_gain)
+        return to_bits((m * self.antennas + n) * self.constellation.order + label, self.bits)
+
+    def _kernels(self) -> RQSMKernels:
+        points = self.constellation.points
+        return RQSMKernels(self.elements, self.antennas, self.bits, points, self.mean_gain)
+
+    @property
+    def _model(self) -> RQSMModel:
+        return RQSMModel(self.elements, self.antennas)
+
+    def _formulas(self) -> Mapping[str, Formula]:
+        levels = self.constellation.axis_levels
+        if self.detector != "greedy" or self.channel != Rayleigh() or levels is None:
+            return {}
+        model = self._model
+        return {
+            "clt": Formula(lambda n0: model.ber(levels, n0), "approximation", "Gaussian theory")
+        }
