@@ -20,6 +20,7 @@ from risbook.schemes.surface import SurfaceLink
 MAX_ANTENNAS = 1024
 MAX_ML_BITS = 14
 MAX_ML_WORK = 2**28
+_ENTRIES_AT_ONCE = 2**18
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,9 +76,13 @@ class ReceiveIndexLink(SurfaceLink):
         if self.detector == "greedy":
             return partial(self._greedy, channel=channel)
         messages = to_bits(np.arange(2**self.bits), self.bits)
-        candidates = np.array(
-            [self.transmit(np.tile(bits, (len(channel), 1)), channel) for bits in messages]
-        )
+        # Send several messages at a time, each through its own copy of the channels.
+        groups = min(len(messages) * channel.size // _ENTRIES_AT_ONCE + 1, len(messages))
+        signals = [
+            self.transmit(np.repeat(group, len(channel), 0), np.tile(channel, (len(group), 1, 1)))
+            for group in np.array_split(messages, groups)
+        ]
+        candidates = np.concatenate(signals).reshape(len(messages), len(channel), self.antennas)
         return lambda received: messages[nearest(received, candidates)]
 
     def _samplers(self) -> Mapping[str, Sampler]:

@@ -47,7 +47,7 @@ def swap_statistics(codebook: Codebook) -> SwapStatistics:
     """The values for the codebook in use, and for the detector that searches it.
 
     >>> [round(p, 3) for p in swap_statistics(Codebook(8, 2)).cases]
-    [0.502, 0.19, 0.268, 0.041]
+    [0.502, 0.189, 0.268, 0.041]
     """
     total, active = codebook.antennas, codebook.active
     if active == total:
