@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import risbook as rb
-from risbook import checks
 from risbook.theory.swaps import generic_statistics
 from tests.theory.test_pairwise import pep_by_definition
 
@@ -68,9 +67,10 @@ def test_17_against_mpmath():
     ids=str,
 )
 def test_theory_follows_simulation(link):
-    snr_db = rb.required_snr(link, ber=2e-3) + np.array([-1, 0, 1])
-    simulated = rb.simulate(link, snr_db, seed=1, precision=0.03, max_trials=200_000)
-    checks.approximation("", rb.theory(link, snr_db), simulated, db=0.3, ber=[2e-3])
+    simulated = rb.simulate(link, rb.required_snr(link, ber=2e-3), seed=1, precision=0.02)
+    # At this level the union bound in (16) still adds up to a fifth. For optimal multipliers the
+    # paper's unchanged mean takes up to a tenth away.
+    assert 0.85 < 2e-3 / simulated.ber[0] < 1.25
 
 
 def test_a_codebook_too_large_to_list():
