@@ -50,4 +50,4 @@ def sdr_phases(channel: Complexes) -> tuple[Complexes, float]:
     draws = complex_normal(np.random.default_rng(0), elements, RANDOMISATIONS)
     candidates = align(vectors * np.sqrt(values.clip(min=0)) @ draws)
     best = np.abs(channel @ candidates).min(axis=0).argmax()
-    return candidates[:, best], float(scale * np.sqrt(power.value))
+    return candidates[:, best].copy(), float(scale * np.sqrt(power.value))

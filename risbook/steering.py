@@ -29,7 +29,10 @@ class Steering:
 
     @property
     def gap(self) -> Reals:
-        """How far the weakest target is below the ceiling. At 0, `theta` is provably the best."""
+        """How far the weakest target is below the ceiling: an upper bound on the duality gap.
+
+        At 0, `theta` is provably the best.
+        """
         return self.ceiling - self.delivered.min(axis=-1)
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from risbook._types import Singles, Words
-from risbook.channels import Channel
-from risbook.kernels.fading import Fading
-from risbook.kernels.gaussian import fill_gaussian
-from risbook.kernels.jit import loop
+from risbook.channels import Channel, Rayleigh
+from risbook.kernels.fading import Fading, new_key
+from risbook.kernels.gaussian import fill_amplitudes, fill_gaussian, word_buffer
+from risbook.kernels.jit import kernel, loop
 
 
 def feed_amplitudes(
@@ -15,9 +15,22 @@ def feed_amplitudes(
     """|fᵢ|, of shape (uses, elements)."""
     if feed is None:
         return np.ones((uses, elements), np.float32)
+    if feed == Rayleigh():
+        return _rayleigh_amplitudes(uses, elements, new_key(rng))
     parts = Fading(feed, 1, elements).draw(rng, uses)[:, 0]
     np.square(parts, out=parts)
     return np.sqrt(parts[:, 0] + parts[:, 1])
+
+
+@kernel
+def _rayleigh_amplitudes(uses: int, elements: int, key: int) -> Singles:
+    words, row = word_buffer(elements), np.empty((2, elements), np.float32)
+    amplitudes = np.empty((uses, elements), np.float32)
+    for use in range(uses):
+        fill_amplitudes(row, words, key, use, use)
+        for i in range(elements):
+            amplitudes[use, i] = row[0, i]
+    return amplitudes
 
 
 @loop

@@ -96,8 +96,9 @@ def _transmit(
             row_m, row_n = rows[chosen[k]], rows[chosen[active + k]]
             signed_targets(row_m, row_n, sign_m, sign_n, targets[k], targets[active + k])
         maxmin.steer(targets, optimal, space)
-        for antenna in chosen:
-            signal[0, antenna, use], signal[1, antenna, use] = receive(rows[antenna], space[0])
+        for antenna in range(antennas):
+            if drawn[antenna] == use:
+                signal[0, antenna, use], signal[1, antenna, use] = receive(rows[antenna], space[0])
 
 
 @kernel

@@ -52,11 +52,37 @@ def _evaluate(targets: Any, multipliers: Reals, floor: Any, state: Any, slope: R
         re, im = state[0, i], state[1, i]
         inverse = np.float32(1) / np.sqrt(re * re + im * im + floor)
         state[0, i], state[1, i], state[2, i] = re * inverse, im * inverse, inverse
-    for t in range(count):
-        total = targets.dtype.type(0)
+    # Several sums share each loop, because one alone would wait on its own last addition.
+    for t in range(0, count, 2):
+        s = t + 1 if t + 1 < count else t
+        t_re = t_im = s_re = s_im = targets.dtype.type(0)
         for i in range(elements):
-            total += targets[t, 0, i] * state[0, i] + targets[t, 1, i] * state[1, i]
-        slope[t] = total
+            t_re += targets[t, 0, i] * state[0, i]
+            t_im += targets[t, 1, i] * state[1, i]
+            s_re += targets[s, 0, i] * state[0, i]
+            s_im += targets[s, 1, i] * state[1, i]
+        slope[t], slope[s] = t_re + t_im, s_re + s_im
+
+
+@loop
+def _weighted_products(rows: Any, weights: Any, products: Reals) -> None:
+    """Write rows · diag(weights) · rowsᵀ, a 2 × 2 block at a time."""
+    count, elements = rows.shape
+    for a in range(0, count, 2):
+        b = a + 1 if a + 1 < count else a
+        for c in range(0, a + 1, 2):
+            d = c + 1 if c + 1 < count else c
+            ac = ad = bc = bd = rows.dtype.type(0)
+            for i in range(elements):
+                first, second = rows[a, i] * weights[i], rows[b, i] * weights[i]
+                ac += first * rows[c, i]
+                ad += first * rows[d, i]
+                bc += second * rows[c, i]
+                bd += second * rows[d, i]
+            products[a, c] = products[c, a] = ac
+            products[a, d] = products[d, a] = ad
+            products[b, c] = products[c, b] = bc
+            products[b, d] = products[d, b] = bd
 
 
 @loop
@@ -66,14 +92,14 @@ def _curvature(targets: Any, floor: Any, state: Any, across: Any, curvature: Rea
     for t in range(count):
         for i in range(elements):
             across[t, i] = targets[t, 1, i] * state[0, i] - targets[t, 0, i] * state[1, i]
-        for s in range(t + 1):
-            total = targets.dtype.type(0)
-            for i in range(elements):
-                total += across[t, i] * across[s, i] * state[2, i]
-            curvature[t, s] = curvature[s, t] = total
+    _weighted_products(across, state[2], curvature)
+    # The rounding adds floor/|z|³ along θ, which matters only for the rare element near a corner.
+    steep, corners = targets.dtype.type((0.01 * elements / floor) ** (1 / 3)), np.float32(0)
     for i in range(elements):
-        weight = floor * state[2, i] * state[2, i]
-        if weight > 1e-3:
+        corners += np.float32(1) if state[2, i] > steep else np.float32(0)
+    for i in range(elements if corners else 0):
+        if state[2, i] > steep:
+            weight = floor * state[2, i] * state[2, i]
             for t in range(count):
                 for s in range(count):
                     dot = targets[t, 0, i] * targets[s, 0, i] + targets[t, 1, i] * targets[s, 1, i]
@@ -98,13 +124,16 @@ def descend(targets: Any, rounding: float, tolerance: float, space: Any) -> None
     multipliers, slope, direction, start = vectors[0], vectors[1], vectors[2], vectors[3]
     count, floor = len(multipliers), targets.dtype.type(rounding * rounding)
     _evaluate(targets, multipliers, floor, state, slope)
+    earlier_shortfall = 0.0
     for _ in range(60 + 3 * count):
         level, shortfall = _dot(multipliers, slope), 0.0
         for t in range(count):
             shortfall = level - slope[t] if level - slope[t] > shortfall else shortfall
         if shortfall <= tolerance:
             return
-        _curvature(targets, floor, state, across, curvature)
+        if shortfall > earlier_shortfall / 5:  # otherwise the last curvature is serving well
+            _curvature(targets, floor, state, across, curvature)
+        earlier_shortfall = shortfall
         newton_direction(curvature, slope, multipliers, level, work, direction)
         descent, length = -_dot(slope, direction), 1.0
         if not descent > 0:

@@ -1,5 +1,7 @@
 """The compiled twin of `risbook.codebooks`. `skipped` and `last` are a `Codebook`'s."""
 
+from typing import Any
+
 import numpy as np
 
 from risbook._types import Integers, Singles
@@ -18,32 +20,80 @@ def fill_subset(index: int, skipped: Integers, subset: Integers) -> None:
 
 
 @loop
-def _best_codeword(sizes: Singles, places: Integers, last: Integers, member: Integers) -> None:
-    """Mark the codeword with the largest sum. `places` ranks the antennas, the largest first."""
-    antennas, active = len(sizes), len(last)
-    order = member[antennas:]
-    for antenna in range(antennas):
-        order[places[antenna]] = antenna
+def _best_fork(sizes: Singles, use: int, order: Integers, last: Integers) -> Any:
+    """Where the best codeword leaves the last one: the antenna, and how many they share before."""
+    active = len(last)
     best, best_fork, best_shared = 0.0, last[active - 1], active - 1
     for k in range(active):
-        best += sizes[last[k]]
+        best += sizes[last[k], use]
     shared, prefix = 0, 0.0
     for fork in range(last[active - 1]):
         if fork == last[shared]:
-            shared, prefix = shared + 1, prefix + sizes[fork]
+            shared, prefix = shared + 1, prefix + sizes[fork, use]
             continue
-        total, wanted = prefix + sizes[fork], active - shared - 1
+        total, wanted = prefix + sizes[fork, use], active - shared - 1
         for antenna in order:
-            if antenna > fork and wanted > 0:
-                total, wanted = total + sizes[antenna], wanted - 1
+            taken = (antenna > fork) & (wanted > 0)
+            total, wanted = total + taken * sizes[antenna, use], wanted - taken
         if total > best:
             best, best_fork, best_shared = total, fork, shared
-    wanted = active - best_shared - 1
-    for antenna in order:
-        member[antenna] = antenna == best_fork or (antenna > best_fork and wanted > 0)
-        wanted -= antenna > best_fork
-    for k in range(best_shared):
-        member[last[k]] = 1
+    return best_fork, best_shared
+
+
+@loop
+def _repair(
+    sizes: Singles, last: Integers, size: int, index: Integers, order: Integers, places: Any
+) -> bool:
+    """Where the leading antennas are no codeword, put the best codeword's in the lead."""
+    repaired, active = False, len(last)
+    for use in range(len(index)):
+        if index[use] < size:
+            continue
+        repaired = True
+        for antenna in range(len(order)):
+            order[places[antenna, use]] = antenna
+        fork, shared = _best_fork(sizes, use, order, last)
+        wanted = active - shared - 1
+        for antenna in order:
+            taken = (antenna == fork) | ((antenna > fork) & (wanted > 0))
+            places[antenna, use] = 0 if taken else active
+            wanted -= antenna > fork
+        for k in range(shared):
+            places[last[k], use] = 0
+    return repaired
+
+
+@loop
+def _count_places(sizes: Singles, places: Any) -> None:
+    """Each antenna's place in order of size, by counting, which vectorises over the uses."""
+    antennas, uses = sizes.shape
+    for antenna in range(antennas):
+        for use in range(uses):
+            places[antenna, use] = antenna
+        for earlier in range(antenna):
+            mine, theirs = places[antenna], places[earlier]
+            my_size, their_size = sizes[antenna], sizes[earlier]
+            for use in range(uses):
+                overtakes = np.int32(my_size[use] > their_size[use])
+                mine[use] -= overtakes
+                theirs[use] += overtakes
+
+
+@loop
+def _read(values: Singles, places: Any, active: int, skipped: Integers, found: Integers) -> None:
+    """Write the index, polarities and count of the antennas in the first `active` places."""
+    antennas, uses = values.shape
+    index, signs, picked = found[0], found[1], found[2]
+    for use in range(uses):
+        index[use] = signs[use] = picked[use] = 0
+    for antenna in range(antennas):
+        passed, value, place = skipped[antenna], values[antenna], places[antenna]
+        for use in range(uses):
+            index[use] += passed[np.uint64(picked[use])] * (place[use] >= active)
+        for use in range(uses):
+            taken = np.int64(place[use] < active)
+            signs[use] = (signs[use] << taken) | (taken & (value[use] < 0))
+            picked[use] += taken
 
 
 @kernel
@@ -52,29 +102,14 @@ def greedy_subsets(
 ) -> None:
     """Detect one branch from (antennas, uses) values. Writes the indices, then the polarities."""
     antennas, uses = values.shape
-    active = len(last)
-    # Each antenna's place in order of magnitude, by counting, which vectorises over the uses.
-    places = np.zeros((antennas, uses), np.int32)
+    sizes, places = np.empty_like(values), np.empty((antennas, uses), np.int32)
     for antenna in range(antennas):
-        for other in range(antennas):
-            for use in range(uses):
-                mine, theirs = abs(values[antenna, use]), abs(values[other, use])
-                places[antenna, use] += theirs >= mine if other < antenna else theirs > mine
-    member, ranks = np.empty(2 * antennas, np.int64), np.empty(antennas, np.int64)
-    sizes = np.empty(antennas, np.float32)
+        for use in range(uses):
+            sizes[antenna, use] = abs(values[antenna, use])
+    _count_places(sizes, places)
+    found, order = np.empty((3, uses), np.int64), np.empty(antennas, np.int64)
+    _read(values, places, len(last), skipped, found)
+    if _repair(sizes, last, size, found[0], order, places):
+        _read(values, places, len(last), skipped, found)
     for use in range(uses):
-        for antenna in range(antennas):
-            member[antenna] = places[antenna, use] < active
-        for _ in range(2):
-            index = picked = signs = 0
-            for antenna in range(antennas):
-                taken = member[antenna]
-                index += skipped[antenna, picked] * (1 - taken)
-                signs = (signs << taken) | (taken & (values[antenna, use] < 0))
-                picked += taken
-            if index < size:
-                break
-            for antenna in range(antennas):
-                sizes[antenna], ranks[antenna] = abs(values[antenna, use]), places[antenna, use]
-            _best_codeword(sizes, ranks, last, member)
-        decided[0, use], decided[1, use] = index, signs
+        decided[0, use], decided[1, use] = found[0, use], found[1, use]
