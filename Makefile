@@ -20,7 +20,7 @@ test-package: .venv/dev.stamp
 	$(PYTEST)
 
 test-chapters: .venv/dev.stamp
-	$(PYTEST) --nbval --nbval-current-env $(CHAPTER)
+	$(if $(CHAPTER_CPU),NUMBA_CPU_NAME=$(CHAPTER_CPU)) $(PYTEST) --nbval --nbval-current-env $(CHAPTER)
 
 test-pages: .venv/dev.stamp
 	$(BIN)/pytest -m built_book tests/book
