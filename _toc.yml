@@ -1,11 +1,31 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Foundations
+    numbered: 2
+    chapters:
+      - file: book/ris
+      - file: book/tools
+      - file: book/monte-carlo
+      - file: book/ssk
+      - file: book/sm
+  - caption: RIS-RQRM
+    numbered: 2
+    chapters:
+      - file: book/rqrm-scheme
+      - file: book/rqrm-analysis
   - caption: RIS-RQSSK
     numbered: 2
     chapters:
       - file: book/rqssk-scheme
       - file: book/rqssk-analysis
+      - file: book/rqssk-rivals
+  - caption: RIS-GRQSM and multicast
+    numbered: 2
+    chapters:
+      - file: book/grqsm-scheme
+      - file: book/grqsm-analysis
+      - file: book/multicast
   - caption: Reference
     chapters:
       - file: book/notation
