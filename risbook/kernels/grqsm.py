@@ -34,7 +34,7 @@ class FastSubsets:
         solving = (
             targets**2 * (self.elements + 10 * targets) if self.optimal and not self.blocks else 0
         )
-        return Sampler(self._batch, 4 * (targets + 2) * self.elements + solving + 20 * antennas**2)
+        return Sampler(self._batch, 2 * targets * self.elements + solving // 3 + 20 * antennas**2)
 
     def _batch(self, rng: np.random.Generator, uses: int) -> Batch:
         book = self.codebook
@@ -54,7 +54,8 @@ class FastSubsets:
             add_noise(signal, noise, np.float32(amplitude), received)
             for part in range(2):
                 greedy_subsets(received[part], book.skipped, book.last, book.size, decided[part])
-            return np.bitwise_count(decided ^ sent).sum(axis=(0, 1), dtype=np.uint8)
+            counts = np.bitwise_count(decided ^ sent)
+            return counts[0, 0] + counts[0, 1] + counts[1, 0] + counts[1, 1]
 
         return wrong_bits
 

@@ -19,7 +19,7 @@ _MAX_BACKTRACKS = 30
 
 @inline
 def workspace(targets: Any) -> Any:
-    """Scratch space for `descend`. Row 0 of the last array holds the multipliers."""
+    """Scratch arrays. θ ends in rows 0 and 1 of the first, and λ in row 0 of the last."""
     count, _, elements = targets.shape
     return (
         np.empty((3, elements), targets.dtype),
@@ -34,13 +34,19 @@ def workspace(targets: Any) -> Any:
 def _mix(targets: Any, multipliers: Reals, z: Any) -> None:
     """Write Σₜ λₜuₜ into the first two rows of `z`."""
     count, _, elements = targets.shape
-    for i in range(elements):
-        z[0, i] = z[1, i] = 0
-    for t in range(count):
-        weight = targets.dtype.type(multipliers[t])
-        for i in range(elements):
-            z[0, i] += weight * targets[t, 0, i]
-            z[1, i] += weight * targets[t, 1, i]
+    number = targets.dtype.type
+    # Three targets a pass. Past the last one, the weights are zero.
+    for a in range(0, count, 3):
+        b, c = a + (a + 1 < count), a + 2 * (a + 2 < count)
+        wa, wb, wc = (
+            number(multipliers[a]),
+            number(multipliers[b] * (b > a)),
+            number(multipliers[c] * (c > a)),
+        )
+        for part in range(2):
+            ua, ub, uc, out = targets[a, part], targets[b, part], targets[c, part], z[part]
+            for i in range(elements):
+                out[i] = (out[i] if a else number(0)) + wa * ua[i] + wb * ub[i] + wc * uc[i]
 
 
 @loop
@@ -161,12 +167,10 @@ def descend(targets: Any, rounding: float, tolerance: float, space: Any) -> None
 
 
 @loop
-def point_along(targets: Any, space: Any) -> None:
-    """Write the unit phasors along Σₜ λₜuₜ, or 1 where that is zero, into the first two rows."""
-    state = space[0]
-    _mix(targets, space[4][0], state)
-    tiny, one = targets.dtype.type(1e-30), targets.dtype.type(1)
-    for i in range(targets.shape[2]):
+def _normalise(state: Any) -> None:
+    """Scale each number in the first two rows to unit modulus, or to 1 if it is zero."""
+    tiny, one = state.dtype.type(1e-30), state.dtype.type(1)
+    for i in range(state.shape[1]):
         re, im = state[0, i], state[1, i]
         squared = re * re + im * im
         inverse = one / np.sqrt(squared + tiny * np.float32(1e-7))
@@ -183,7 +187,9 @@ def steer(targets: Any, optimal: bool, space: Any) -> None:
     if optimal:
         typical = 1 / np.sqrt(count)
         descend(targets, 2e-3 * typical, 1e-3 * typical * elements, space)
-    point_along(targets, space)
+    else:
+        _mix(targets, space[4][0], space[0])
+    _normalise(space[0])
 
 
 @kernel
@@ -196,7 +202,7 @@ def solve_precisely(problems: Reals, multipliers: Reals, thetas: Reals) -> None:
             space[4][0, t] = 1 / count
         for rounding in (1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7):
             descend(problems[k], rounding, 0.01 * rounding * elements, space)
-        point_along(problems[k], space)
+        _normalise(space[0])
         for t in range(count):
             multipliers[k, t] = space[4][0, t]
         for i in range(elements):

@@ -1,5 +1,7 @@
 """The Newton direction for multipliers that are not negative and add up to 1."""
 
+import numpy as np
+
 from risbook._types import Reals
 from risbook.kernels.jit import loop
 
@@ -34,26 +36,27 @@ def _solve_free(
     free, typical = work[count], 1e-30
     for t in range(count):
         typical += curvature[t, t] / count
-    # The dual has no curvature along λ itself. Adding a constant to every entry supplies some
-    # without changing the step, and the small ridge covers more targets than elements.
+    # Cholesky's factor, with its diagonal inverted and two right-hand sides as extra columns.
+    # The dual has
+    # no curvature along λ itself. Adding a constant to every entry supplies some without changing
+    # the step, and the small ridge covers more targets than elements.
     for t in range(count):
-        for s in range(count):
-            work[t, s] = (curvature[t, s] + typical) * free[t] * free[s]
-        work[t, t] += typical * (1e-6 if free[t] else 1)
-        work[t, count], work[t, count + 1] = (slope[t] - level) * free[t], free[t]
-    # Gauss-Jordan elimination. The matrix is positive definite, so it needs no pivoting.
-    for t in range(count):
-        inverse = 1 / work[t, t]
-        for column in range(t, count + 2):
-            work[t, column] *= inverse
-        for s in range(count):
-            factor = work[s, t]
-            if s != t:
-                for column in range(t, count + 2):
-                    work[s, column] -= factor * work[t, column]
+        for s in range(t, count + 2):
+            if s < count:
+                entry = (curvature[t, s] + typical) * free[s] * free[t]
+            else:
+                entry = free[t] * (slope[t] - level if s == count else 1.0)
+            entry += typical * (1e-6 if free[t] else 1.0) * (s == t)
+            for k in range(t):
+                entry -= work[k, s] * work[k, t]
+            work[t, s] = 1 / np.sqrt(entry) if s == t else entry * work[t, t]
+    # Mix the two solutions so that the step adds up to zero, and substitute back.
     downhill = across = 0.0
     for t in range(count):
-        downhill += work[t, count]
-        across += work[t, count + 1]
-    for t in range(count):
-        direction[t] = work[t, count + 1] * downhill / across - work[t, count]
+        downhill += work[t, count] * work[t, count + 1]
+        across += work[t, count + 1] * work[t, count + 1]
+    for t in range(count - 1, -1, -1):
+        entry = work[t, count + 1] * downhill / across - work[t, count]
+        for s in range(count - 1, t, -1):
+            entry -= work[t, s] * direction[s]
+        direction[t] = entry * work[t, t]

@@ -42,25 +42,35 @@ def _best_fork(sizes: Singles, use: int, order: Integers, last: Integers) -> Any
 
 @loop
 def _repair(
-    sizes: Singles, last: Integers, size: int, index: Integers, order: Integers, places: Any
-) -> bool:
-    """Where the leading antennas are no codeword, put the best codeword's in the lead."""
-    repaired, active = False, len(last)
-    for use in range(len(index)):
-        if index[use] < size:
+    values: Singles,
+    sizes: Singles,
+    places: Any,
+    skipped: Integers,
+    last: Integers,
+    size: int,
+    order: Integers,
+    found: Integers,
+) -> None:
+    """Where the leading antennas are no codeword, write the best codeword's index and signs."""
+    for use in range(found.shape[1]):
+        if found[0, use] < size:
             continue
-        repaired = True
         for antenna in range(len(order)):
             order[places[antenna, use]] = antenna
         fork, shared = _best_fork(sizes, use, order, last)
-        wanted = active - shared - 1
+        wanted = len(last) - shared - 1
         for antenna in order:
-            taken = (antenna == fork) | ((antenna > fork) & (wanted > 0))
-            places[antenna, use] = 0 if taken else active
+            places[antenna, use] = (antenna == fork) | ((antenna > fork) & (wanted > 0))
             wanted -= antenna > fork
         for k in range(shared):
-            places[last[k], use] = 0
-    return repaired
+            places[last[k], use] = 1
+        index = signs = picked = 0
+        for antenna in range(len(order)):
+            taken = places[antenna, use]
+            index += skipped[antenna, picked] * (1 - taken)
+            signs = (signs << taken) | (taken & (values[antenna, use] < 0))
+            picked += taken
+        found[0, use], found[1, use] = index, signs
 
 
 @loop
@@ -109,7 +119,6 @@ def greedy_subsets(
     _count_places(sizes, places)
     found, order = np.empty((3, uses), np.int64), np.empty(antennas, np.int64)
     _read(values, places, len(last), skipped, found)
-    if _repair(sizes, last, size, found[0], order, places):
-        _read(values, places, len(last), skipped, found)
+    _repair(values, sizes, places, skipped, last, size, order, found)
     for use in range(uses):
         decided[0, use], decided[1, use] = found[0, use], found[1, use]

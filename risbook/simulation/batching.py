@@ -25,8 +25,10 @@ def count_errors(sampler: Sampler, seed: int, index: int, uses: int, amplitudes:
     wrong_bits = sampler.draw(np.random.Generator(np.random.SFC64(stream)), uses)
     counts = np.empty((len(amplitudes), 5), np.int64)
     for row, amplitude in zip(counts, amplitudes, strict=True):
-        wrong = wrong_bits(amplitude).reshape(uses, -1)
-        wrong = wrong[np.flatnonzero(wrong.any(axis=1))].astype(np.int64)
-        symbols, bits = np.count_nonzero(wrong, axis=1), wrong.sum(axis=1)
+        wrong = wrong_bits(amplitude).astype(np.int64)
+        if wrong.ndim == 1:
+            symbols, bits = np.minimum(wrong, 1), wrong
+        else:
+            symbols, bits = np.count_nonzero(wrong, axis=1), wrong.sum(axis=1)
         row[:] = uses, symbols.sum(), symbols @ symbols, bits.sum(), bits @ bits
     return counts

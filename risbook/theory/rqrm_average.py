@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from risbook._types import Integers, Reals
 from risbook.channels import Channel
@@ -38,6 +38,8 @@ def marcum_pep(target: Reals, rival: Reals, noise: float) -> Reals:
     >>> f"{marcum_pep(np.array([3.0]), np.array([0.0]), 1)[0]:.2e}"
     '6.17e-05'
     """
+    from scipy import stats  # slow to import, and nothing else needs it
+
     a, b = np.broadcast_arrays(*(np.abs(mean) * np.sqrt(2 / noise) for mean in (target, rival)))
     strong, weak = np.maximum(a, b), np.minimum(a, b)
     # The series behind Marcum's Q is slow for large arguments, where this expansion is accurate.
