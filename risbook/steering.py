@@ -64,8 +64,8 @@ def solve_max_min(targets: ArrayLike) -> Steering:
     return Steering(
         theta=theta,
         multipliers=multipliers,
-        delivered=(pulls @ theta.conj()[..., None]).real[..., 0],
-        ceiling=np.abs(multipliers[..., None, :] @ pulls).sum(axis=(-2, -1)),
+        delivered=np.einsum("...ti,...i->...t", pulls, theta.conj()).real,
+        ceiling=np.abs(np.einsum("...t,...ti->...i", multipliers, pulls)).sum(axis=-1),
     )
 
 
