@@ -16,6 +16,7 @@ from risbook.curve import Curve
 from risbook.plotting import plot
 from risbook.schemes.grqsm import GRQSM, PartitionedRQSSK
 from risbook.schemes.multicast import Multicast
+from risbook.schemes.reflect import ReflectAPSK, ReflectPSK, ReflectQAPSK
 from risbook.schemes.rqrm import RQRM
 from risbook.schemes.rqsm import RQSM
 from risbook.schemes.rqssk import RQSSK
@@ -23,7 +24,7 @@ from risbook.schemes.spatial import SM, SSK
 from risbook.simulation import simulate
 from risbook.steering import solve_max_min
 from risbook.table import Table
-from risbook.theory import awgn_ber, required_snr, swap_statistics, theory
+from risbook.theory import awgn_ber, capacity, required_snr, swap_statistics, theory
 
 __version__ = version("risbook")
 
@@ -41,10 +42,14 @@ __all__ = [
     "Multicast",
     "PartitionedRQSSK",
     "Rayleigh",
+    "ReflectAPSK",
+    "ReflectPSK",
+    "ReflectQAPSK",
     "Rician",
     "ShapedQAM",
     "Table",
     "awgn_ber",
+    "capacity",
     "plot",
     "required_snr",
     "simulate",

@@ -4,13 +4,15 @@ import difflib
 import itertools
 import numbers
 import reprlib
+import secrets
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from risbook._types import Reals
+from risbook._types import Rate, Reals
 
+MAX_SEED = 2**128 - 1
 MAX_SNR_DB = 200.0
 MAX_SNR_POINTS = 10_000
 
@@ -28,6 +30,11 @@ def count(name: str, value: Any, high: int) -> int:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return integer(name, value, 1, high)
+
+
+def seed(value: Any) -> int:
+    """The seed that was given, or a new one for None."""
+    return secrets.randbits(63) if value is None else integer("seed", value, 0, MAX_SEED)
 
 
 def power_of_two(name: str, value: Any, low: int, high: int) -> int:
@@ -64,6 +71,13 @@ def option(name: str, value: Any, allowed: Iterable[str]) -> str:
         close = difflib.get_close_matches(value.lower(), choices, n=1)
         raise ValueError(f"{message}. Did you mean {close[0]!r}?" if close else message)
     return value
+
+
+def one_rate(ber: Any, ser: Any) -> tuple[Rate, Any]:
+    """Which of the two arguments was given, and its value."""
+    if (ber is None) == (ser is None):
+        raise TypeError("give either ber, a bit error rate, or ser, a symbol error rate")
+    return ("ber", ber) if ser is None else ("ser", ser)
 
 
 def instance(name: str, value: Any, kind: type, example: str) -> None:

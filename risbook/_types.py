@@ -1,6 +1,6 @@
-"""Array types that the package shares."""
+"""Types that the package shares."""
 
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,3 +11,4 @@ Complexes: TypeAlias = NDArray[np.complex128]
 Integers: TypeAlias = NDArray[np.int64]
 Words: TypeAlias = NDArray[np.uint32]
 Strings: TypeAlias = NDArray[np.str_]
+Rate: TypeAlias = Literal["ber", "ser"]

@@ -1,7 +1,7 @@
 """Fading models. Entries have unit power, and every channel use sees a new draw."""
 
 from abc import ABC, abstractmethod
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -101,6 +101,15 @@ class Rician(Channel):
     def amplitudes(self) -> tuple[float, float]:
         """The weights of the line of sight and of the scattering."""
         return (self.k / (self.k + 1)) ** 0.5, (self.k + 1) ** -0.5
+
+    def combined(self, antennas: int) -> "tuple[Rician, float]":
+        """The fading and the power gain left after antennas add one line of sight in phase.
+
+        >>> Rician(1).combined(4)
+        (Rician(k=4.0, los='random', arrival=30.0, departure=45.0), 2.5)
+        """
+        k = min(self.k * antennas, MAX_RICIAN_FACTOR)
+        return replace(self, k=k), (self.k * antennas + 1) / (self.k + 1)
 
     def fixed_line_of_sight(self, antennas: int, elements: int) -> Complexes | None:
         """The (antennas, elements) line of sight, or None if each use redraws it."""

@@ -3,7 +3,8 @@
 A check treats a formula as what it is: an exact one must match, a bound must lie on its side,
 and an approximation must stay within a stated number of dB. A simulation too short to expose a
 wrong formula fails the check. Verdicts hold no simulated digits, so they are the same for
-every seed and processor.
+every seed and processor. Checks of curves compare bit error rates, unless given `rate="ser"` or
+levels as `ser=`.
 """
 
 from collections.abc import Iterable
@@ -13,7 +14,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from risbook._types import Reals
+from risbook import _arguments
+from risbook._types import Rate, Reals
 from risbook.curve import Curve
 
 #: A true claim fails at one point in about a million.
@@ -78,48 +80,71 @@ def mean(claim: str, samples: ArrayLike, expected: ArrayLike, *, scale: float = 
     _passed(claim)
 
 
-def exact(claim: str, formula: Curve, truth: Curve) -> None:
+def exact(claim: str, formula: Curve, truth: Curve, *, rate: Rate = "ber") -> None:
     """A curve lies within five standard errors of a simulation made with ``precision=0.02``.
 
     `formula` may be a second simulation, made with another seed.
     """
-    _comparable(claim, formula, truth, EXACT_PRECISION)
+    formula, truth = _comparable(claim, formula, truth, EXACT_PRECISION, rate)
     error = np.hypot(formula.ber_stderr, truth.ber_stderr)
     near = np.abs(formula.ber - truth.ber) <= STANDARD_ERRORS * error + 1e-6 * truth.ber
     _require(claim, near.all(), _mismatch(formula, truth, ~near))
     _passed(claim)
 
 
-def bound(claim: str, formula: Curve, truth: Curve) -> None:
+def bound(claim: str, formula: Curve, truth: Curve, *, rate: Rate = "ber") -> None:
     """A curve is nowhere significantly below the truth: a simulation, or exact theory."""
-    _comparable(claim, formula, truth, BOUND_PRECISION)
+    formula, truth = _comparable(claim, formula, truth, BOUND_PRECISION, rate)
     below = _significantly_below(formula, truth)
     _require(claim, not below.any(), _mismatch(formula, truth, below))
     _passed(claim)
 
 
-def not_a_bound(claim: str, formula: Curve, truth: Curve) -> None:
+def not_a_bound(claim: str, formula: Curve, truth: Curve, *, rate: Rate = "ber") -> None:
     """A curve is significantly below the truth at one point or more."""
-    _comparable(claim, formula, truth, np.inf)
+    formula, truth = _comparable(claim, formula, truth, np.inf, rate)
     _require(claim, _significantly_below(formula, truth).any(), "it is nowhere clearly below")
     _passed(claim)
 
 
 def approximation(
-    claim: str, formula: Curve, truth: Curve, *, db: float, ber: Iterable[float]
+    claim: str,
+    formula: Curve,
+    truth: Curve,
+    *,
+    db: float,
+    ber: Iterable[float] | None = None,
+    ser: Iterable[float] | None = None,
 ) -> None:
-    """A curve reaches each level in `ber` within `db` of where the truth does."""
-    levels = list(ber)
+    """A curve reaches each level in `ber`, or in `ser`, within `db` of where the truth does."""
+    rate, given = _arguments.one_rate(ber, ser)
+    levels = list(given)
     _require(claim, len(levels) > 0, "it has no level to test")
     for level in levels:
-        _gap(claim, formula, truth, level, 0, db)
+        _gap(claim, _judged(formula, rate), _judged(truth, rate), level, 0, db)
     _passed(claim)
 
 
-def gap(claim: str, worse: Curve, better: Curve, *, ber: float, db: float, within: float) -> None:
-    """To reach `ber`, one curve needs `db` more than the other, give or take `within`."""
-    _gap(claim, worse, better, ber, db, within)
+def gap(
+    claim: str,
+    worse: Curve,
+    better: Curve,
+    *,
+    db: float,
+    within: float,
+    ber: float | None = None,
+    ser: float | None = None,
+) -> None:
+    """To reach `ber` or `ser`, one curve needs `db` more than the other, give or take `within`."""
+    rate, level = _arguments.one_rate(ber, ser)
+    _gap(claim, _judged(worse, rate), _judged(better, rate), level, db, within)
     _passed(claim)
+
+
+def _judged(curve: Curve, rate: Rate) -> Curve:
+    """A copy whose `ber` holds the rate under test."""
+    _arguments.option("rate", rate, ["ber", "ser"])
+    return replace(curve, ber=getattr(curve, rate), ber_stderr=getattr(curve, f"{rate}_stderr"))
 
 
 def _gap(claim: str, first: Curve, second: Curve, ber: float, db: float, within: float) -> None:
@@ -141,10 +166,13 @@ def _significantly_below(formula: Curve, truth: Curve) -> Any:
     return formula.interval(_CONFIDENCE)[1] * (1 + 1e-6) < truth.interval(_CONFIDENCE)[0]
 
 
-def _comparable(claim: str, formula: Curve, truth: Curve, precision: float) -> None:
+def _comparable(
+    claim: str, formula: Curve, truth: Curve, precision: float, rate: Rate
+) -> tuple[Curve, Curve]:
     same_points = len(formula) == len(truth) > 0 and np.allclose(formula.snr_db, truth.snr_db)
     _require(claim, same_points, "the curves must have the same SNR points, and at least one")
     _require(claim, formula is not truth, "a curve cannot be its own check")
+    formula, truth = _judged(formula, rate), _judged(truth, rate)
     for curve in (formula, truth):
         _require(claim, np.isfinite(curve.ber).all(), f"'{curve.label}' is not finite")
         if curve.kind == "simulation" and np.isfinite(precision):
@@ -153,6 +181,10 @@ def _comparable(claim: str, formula: Curve, truth: Curve, precision: float) -> N
             ]
             reason = f"too few trials at {vague} dB: simulate with precision={precision}"
             _require(claim, vague.size == 0, reason)
+    if formula.kind != "simulation" and precision == EXACT_PRECISION:
+        vague = formula.snr_db[formula.ber_stderr > precision * formula.ber]
+        _require(claim, vague.size == 0, f"the formula's sample is too small at {vague} dB")
+    return formula, truth
 
 
 def _mismatch(formula: Curve, truth: Curve, where: Any) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from risbook import _arguments, intervals
-from risbook._types import Integers, Reals, Strings
+from risbook._types import Integers, Rate, Reals, Strings
 from risbook.link import Formula, Link
 from risbook.table import Table
 
@@ -22,7 +22,7 @@ class Curve:
         link: The link that it describes.
         snr_db: Es/N0 in dB.
         ber: The bit error rate. A simulated 0 means that no error was seen: quote the upper
-            end of `interval` instead.
+            end of `interval` instead. NaN where theory gives only the SER.
         ber_stderr: Its standard error, which allows for bits failing together. For theory
             it is 0, unless the formula averages over sampled channels.
         ser: The fraction of channel uses with any wrong bit. NaN where theory gives none.
@@ -66,9 +66,7 @@ class Curve:
         _arguments.instance("name", name, str, "a string")
         return replace(self, name=name)
 
-    def interval(
-        self, confidence: float = 0.95, *, rate: Literal["ber", "ser"] = "ber"
-    ) -> tuple[Reals, Reals]:
+    def interval(self, confidence: float = 0.95, *, rate: Rate = "ber") -> tuple[Reals, Reals]:
         """The lower and upper confidence limits at each point."""
         confidence = _arguments.real("confidence", confidence, 0, 1, open_ends=True)
         value = getattr(self, _arguments.option("rate", rate, ["ber", "ser"]))
@@ -78,29 +76,41 @@ class Curve:
         reach = stderr * special.ndtri((1 + confidence) / 2)
         return np.maximum(value - reach, 0), value + reach
 
-    def snr_at(self, ber: float) -> float:
-        """The Es/N0 in dB where the curve first falls to `ber`, interpolating log BER linearly."""
-        ber = _arguments.real("ber", ber, 0, 1, open_ends=True)
+    def snr_at(self, ber: float | None = None, *, ser: float | None = None) -> float:
+        """The Es/N0 in dB where the curve first falls to `ber`, or to `ser`.
+
+        The logarithm of the error rate is interpolated linearly.
+        """
+        name, level = _arguments.one_rate(ber, ser)
+        level = _arguments.real(name, level, 0, 1, open_ends=True)
         order = np.argsort(self.snr_db)
-        snr, rate = self.snr_db[order], self.ber[order]
-        falls = (rate[:-1] >= ber) & (ber >= rate[1:]) & (rate[:-1] > rate[1:]) & (rate[1:] > 0)
+        snr, rate = self.snr_db[order], getattr(self, name)[order]
+        falls = (rate[:-1] >= level) & (level >= rate[1:]) & (rate[:-1] > rate[1:]) & (rate[1:] > 0)
+        if np.isnan(rate).all():
+            raise ValueError(f"{name} has no values in '{self.label}'")
         if not falls.any():
             raise ValueError(
-                f"ber={ber:g} does not lie between two points with errors on '{self.label}': "
+                f"{name}={level:g} does not lie between two points with errors on '{self.label}': "
                 "widen its SNR range or give it more trials"
             )
         i = int(falls.argmax())
-        fraction = np.log(rate[i] / ber) / np.log(rate[i] / rate[i + 1])
+        fraction = np.log(rate[i] / level) / np.log(rate[i] / rate[i + 1])
         return float(snr[i] + fraction * (snr[i + 1] - snr[i]))
 
     def table(self) -> Table:
         """The points as a table. A simulated point with no errors reads as its upper limit."""
         snr = [f"{value:g}" for value in self.snr_db]
         if self.kind != "simulation":
-            pairs = zip(self.ber, self.ber_stderr, strict=True)
-            rates = (f"{ber:.2e} ± {error:.0e}" if error else f"{ber:.4e}" for ber, error in pairs)
-            rows = zip(snr, rates, strict=True)
-            return Table(["Es/N0 (dB)", "BER"], rows, f"{self.label} ({self.kind})")
+            rates = {"BER": (self.ber, self.ber_stderr), "SER": (self.ser, self.ser_stderr)}
+            given = {
+                name: [
+                    f"{x:.2e} ± {e:.0e}" if e else f"{x:.4e}" for x, e in zip(*pair, strict=True)
+                ]
+                for name, pair in rates.items()
+                if not np.isnan(pair[0]).all()
+            }
+            rows = zip(snr, *given.values(), strict=True)
+            return Table(["Es/N0 (dB)", *given], rows, f"{self.label} ({self.kind})")
         low, high = self.interval()
 
         def shown(rates: Reals) -> list[str]:
@@ -172,14 +182,16 @@ class Curve:
     def _from_formula(cls, link: Link, snr_db: Reals, formula: Formula, method: str) -> Self:
         points = len(snr_db)
         noises = 10 ** (-snr_db / 10)
-        ber, stderr = np.array([(formula.ber(n), formula.stderr(n)) for n in noises]).T
+        ber, ber_stderr, ser, ser_stderr = np.transpose(
+            [formula.estimate("ber", n) + formula.estimate("ser", n) for n in noises]
+        )
         return cls(
             link=link,
             snr_db=snr_db,
             ber=ber,
-            ber_stderr=stderr,
-            ser=np.full(points, np.nan),
-            ser_stderr=np.full(points, np.nan),
+            ber_stderr=ber_stderr,
+            ser=ser,
+            ser_stderr=ser_stderr,
             trials=np.zeros(points, np.int64),
             stop=np.full(points, ""),
             kind=formula.kind,

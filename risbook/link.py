@@ -3,18 +3,21 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
-from typing import Literal, TypeAlias
+from functools import lru_cache, partial
+from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 
 from risbook import _arguments
-from risbook._types import Complexes, Integers
+from risbook._types import Complexes, Integers, Rate
 from risbook.channels import complex_normal
+from risbook.labels import to_bits
 
 #: A batch of channel uses, already drawn. Given √N0, it returns each use's count of wrong
 #: bits, with one column a receiver if there are several.
 Batch: TypeAlias = Callable[[float], Integers]
+#: Given N0, it returns an error rate and its standard error.
+Estimator: TypeAlias = Callable[[float], tuple[float, float]]
 
 
 @dataclass(frozen=True)
@@ -33,15 +36,40 @@ class Sampler:
 
 @dataclass(frozen=True)
 class Formula:
-    """One way of predicting a link's BER from N0, with Es = 1.
+    """One way of predicting a link's BER, its SER or both from N0, with Es = 1.
 
-    A formula that averages over sampled channels also gives its standard error.
+    A formula that averages over sampled channels also gives standard errors.
     """
 
-    ber: Callable[[float], float]
+    ber: Callable[[float], float] | None
     kind: Literal["exact", "bound", "approximation"]
     title: str
     stderr: Callable[[float], float] = lambda noise: 0.0
+    ser: Callable[[float], float] | None = None
+    ser_stderr: Callable[[float], float] = lambda noise: 0.0
+
+    @classmethod
+    def sampled(
+        cls,
+        kind: Literal["exact", "bound", "approximation"],
+        title: str,
+        *,
+        ber: Estimator | None = None,
+        ser: Estimator | None = None,
+    ) -> Self:
+        def parts(estimator: Estimator | None) -> tuple[Any, Any]:
+            if estimator is None:
+                return None, lambda noise: 0.0
+            remembered = lru_cache(maxsize=1)(estimator)
+            return lambda noise: remembered(noise)[0], lambda noise: remembered(noise)[1]
+
+        value, stderr = parts(ber)
+        return cls(value, kind, title, stderr, *parts(ser))
+
+    def estimate(self, rate: Rate, noise: float) -> tuple[float, float]:
+        """The rate and its standard error, or NaNs if the formula does not give that rate."""
+        value, stderr = (self.ber, self.stderr) if rate == "ber" else (self.ser, self.ser_stderr)
+        return (np.nan, np.nan) if value is None else (value(noise), stderr(noise))
 
 
 class Link(ABC):
@@ -89,6 +117,16 @@ class Link(ABC):
     def _formulas(self) -> Mapping[str, Formula]:
         """The methods of `theory`, by name, the most accurate first."""
         return {}
+
+    def _constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
+        """What one receiver gets for each message on new channels: (uses, messages, antennas)."""
+        channel = self.draw_channel(rng, uses)
+        messages = to_bits(np.arange(2**self.bits), self.bits)
+        return np.stack([self.transmit(np.tile(m, (uses, 1)), channel) for m in messages], axis=1)
+
+    def _mean_constellation(self) -> Complexes | None:
+        """The mean of `_constellations`, (messages, antennas), if it has a closed form."""
+        return None
 
     def _receiver(self, channel: Complexes) -> Callable[[Complexes], Integers]:
         """`detect` for fixed channels. Override it to prepare once for all SNRs."""

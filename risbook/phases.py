@@ -22,6 +22,19 @@ def align(direction: Complexes) -> Complexes:
     return np.divide(direction, size, out=np.ones_like(direction, complex), where=size > 0)
 
 
+def quantise(angle: Reals, bits: int | None) -> Complexes:
+    """Unit phasors at the nearest of 2^bits evenly spaced angles, or at `angle` for None.
+
+    >>> quantise(np.radians([40, 50]), 2).round(9).tolist()
+    [(1+0j), 1j]
+    """
+    if bits is None:
+        return np.exp(1j * angle)
+    levels = 2**bits
+    nearest = np.floor(angle * (levels / (2 * np.pi)) + 0.5).astype(np.int64) & (levels - 1)
+    return np.exp(2j * np.pi * np.arange(levels) / levels)[nearest]
+
+
 def blend(u: Complexes, v: Complexes, multiplier: Reals | float) -> Complexes:
     """The coefficients that point along λu + (1 − λ)v: (28) and (29) of Dinan et al. (2022)."""
     weight = np.asarray(multiplier)[..., None]

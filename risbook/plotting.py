@@ -1,11 +1,11 @@
 """Draw curves so that they can be told apart without colour."""
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from risbook import _arguments
-from risbook._types import Reals
+from risbook._types import Rate, Reals
 from risbook.curve import Curve
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ _LOWEST_THEORY = 1e-12
 def plot(
     *curves: Curve,
     ax: "Axes | None" = None,
-    rate: Literal["ber", "ser"] = "ber",
+    rate: Rate = "ber",
     per_bit: bool = False,
 ) -> "Axes":
     """Draw error rates on a logarithmic axis, and return the matplotlib axes.
@@ -79,14 +79,15 @@ def plot(
     return ax
 
 
-def _check(curves: tuple[Curve, ...], rate: Literal["ber", "ser"]) -> None:
+def _check(curves: tuple[Curve, ...], rate: Rate) -> None:
     _arguments.option("rate", rate, ["ber", "ser"])
     if not curves:
         raise ValueError("curves is empty: give plot() at least one curve")
     for curve in curves:
         _arguments.instance("each of curves", curve, Curve, "a Curve (unpack a list with *)")
         if np.isnan(getattr(curve, rate)).all():
-            raise ValueError(f"rate={rate!r} has no values in '{curve.label}'")
+            other = "ser" if rate == "ber" else "ber"
+            raise ValueError(f"rate={rate!r} has no values in '{curve.label}': try rate={other!r}")
 
 
 def _simulated(curve: Curve) -> bool:
@@ -131,7 +132,7 @@ def _draw_simulation(
     return line
 
 
-def _set_range(ax: "Axes", curves: list[Curve], rate: Literal["ber", "ser"]) -> None:
+def _set_range(ax: "Axes", curves: list[Curve], rate: Rate) -> None:
     """Show every simulated point, and do not let a plunging formula squash them."""
 
     def heights(curve: Curve) -> Reals:

@@ -35,6 +35,38 @@ def _subsets(scheme):
     )
 
 
+_modulator = {
+    "antennas": st.integers(1, 3),
+    "channel": channels.filter(lambda channel: "dft" not in channel.label),
+}
+
+
+def _blocks(scheme, sizes):
+    def build(size):
+        order, sectors = size
+        return st.builds(
+            scheme,
+            elements=st.sampled_from([8, 16, 24]),
+            order=st.just(order),
+            sectors=st.just(sectors),
+            phase_bits=st.sampled_from([3, 4, None]),
+            **_modulator,
+        )
+
+    return st.sampled_from(sizes).flatmap(build)
+
+
+MODULATORS = {
+    "ReflectPSK": st.builds(
+        rb.ReflectPSK,
+        elements=st.integers(2, 24),
+        order=st.sampled_from([2, 4, 8, 32]),
+        phase_bits=st.sampled_from([1, 2, 3, None]),
+        **_modulator,
+    ),
+    "ReflectAPSK": _blocks(rb.ReflectAPSK, [(4, 1), (8, 2), (4, 4), (16, 4), (32, 8)]),
+    "ReflectQAPSK": _blocks(rb.ReflectQAPSK, [(4, 4), (16, 4), (32, 8), (64, 4)]),
+}
 # These have the argument `detector="greedy"|"ml"`, and kernels that take a given channel.
 SINGLE_INDEX = {
     "RQSM": st.builds(
@@ -50,17 +82,21 @@ SINGLE_INDEX = {
         rb.RQSSK, polarity=st.booleans(), phases=st.sampled_from(["optimal", "equal"]), **_shared
     ),
 }
-SCHEMES = SINGLE_INDEX | {
-    "GRQSM": _subsets(rb.GRQSM),
-    "PartitionedRQSSK": _subsets(rb.PartitionedRQSSK),
-    "Multicast": st.builds(
-        rb.Multicast,
-        users=st.integers(1, 4),
-        constellation=constellations,
-        detector=st.sampled_from(["ml", "real"]),
-        **_fed,
-    ),
-}
+SCHEMES = (
+    SINGLE_INDEX
+    | MODULATORS
+    | {
+        "GRQSM": _subsets(rb.GRQSM),
+        "PartitionedRQSSK": _subsets(rb.PartitionedRQSSK),
+        "Multicast": st.builds(
+            rb.Multicast,
+            users=st.integers(1, 4),
+            constellation=constellations,
+            detector=st.sampled_from(["ml", "real"]),
+            **_fed,
+        ),
+    }
+)
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,32 @@ def gaussian_signal(
     return np.multiply(samples, np.sqrt(power / 2), dtype=np.float32)
 
 
+def as_constellations(candidates: Singles) -> Complexes:
+    """(messages, 2, antennas, uses) as complex (uses, messages, antennas)."""
+    return np.moveaxis(candidates[:, 0] + 1j * candidates[:, 1], -1, 0).astype(complex)
+
+
+def noisy_batch(
+    rng: np.random.Generator, messages: Integers, signal: Singles, detect: Detector
+) -> Batch:
+    """Draw one noise for a noiseless signal, to be scaled to each SNR."""
+    noise = gaussian_signal(rng, signal.shape[1], len(messages), 1)
+    received, decided = np.empty_like(signal), np.empty_like(messages)
+
+    def wrong_bits(amplitude: float) -> Integers:
+        add_noise(signal, noise, np.float32(amplitude), received)
+        detect(received, decided)
+        return np.bitwise_count(decided ^ messages)
+
+    return wrong_bits
+
+
+def ml_batch(rng: np.random.Generator, messages: Integers, candidates: Singles) -> Batch:
+    """Send each use's message, and search the noiseless signals of all messages for it."""
+    signal = np.moveaxis(candidates[messages, :, :, np.arange(len(messages))], 0, -1).copy()
+    return noisy_batch(rng, messages, signal, partial(nearest, candidates=candidates))
+
+
 @dataclass(frozen=True)
 class Kernels(ABC):
     """A scheme's fast transmitter and greedy detector. A signal is (2, antennas, uses)."""
@@ -94,29 +120,17 @@ class FastLink:
         messages = rng.integers(2**self.kernels.bits, size=uses)
         signal = gaussian_signal(rng, self.kernels.antennas, uses, self.kernels.elements)
         self.kernels.transmit_rayleigh(messages, new_key(rng), signal)
-        return self._batch(rng, messages, signal, self.kernels.greedy(None, uses))
+        return noisy_batch(rng, messages, signal, self.kernels.greedy(None, uses))
 
     def _matrix_batch(self, rng: np.random.Generator, uses: int) -> Batch:
         messages = rng.integers(2**self.kernels.bits, size=uses)
         matrices = self._fading.draw(rng, uses)
         signal = self.kernels.transmit(messages, matrices)
-        return self._batch(rng, messages, signal, self.kernels.greedy(matrices, uses))
+        return noisy_batch(rng, messages, signal, self.kernels.greedy(matrices, uses))
 
     def _ml_batch(self, rng: np.random.Generator, uses: int) -> Batch:
         messages = rng.integers(2**self.kernels.bits, size=uses)
-        candidates = self.kernels.candidates(self._fading.draw(rng, uses))
-        signal = np.moveaxis(candidates[messages, :, :, np.arange(uses)], 0, -1).copy()
-        return self._batch(rng, messages, signal, partial(nearest, candidates=candidates))
+        return ml_batch(rng, messages, self.candidates(rng, uses))
 
-    def _batch(
-        self, rng: np.random.Generator, messages: Integers, signal: Singles, detect: Detector
-    ) -> Batch:
-        noise = gaussian_signal(rng, self.kernels.antennas, len(messages), 1)
-        received, decided = np.empty_like(signal), np.empty_like(messages)
-
-        def wrong_bits(amplitude: float) -> Integers:
-            add_noise(signal, noise, np.float32(amplitude), received)
-            detect(received, decided)
-            return np.bitwise_count(decided ^ messages)
-
-        return wrong_bits
+    def candidates(self, rng: np.random.Generator, uses: int) -> Singles:
+        return self.kernels.candidates(self._fading.draw(rng, uses))

@@ -41,6 +41,7 @@ def nearest(received: Singles, decided: Integers, candidates: Singles) -> None:
     """The message whose noiseless values, (messages, 2, antennas, uses), are closest."""
     messages, _, antennas, uses = candidates.shape
     best, score = np.empty(uses, np.float32), np.empty(uses, np.float32)
+    where = np.empty(uses, np.int32)
     for message in range(messages):
         for use in range(uses):
             score[use] = 0
@@ -50,8 +51,12 @@ def nearest(received: Singles, decided: Integers, candidates: Singles) -> None:
                     gap = received[part, antenna, use] - candidates[message, part, antenna, use]
                     score[use] += gap * gap
         for use in range(uses):
-            if message == 0 or score[use] < best[use]:
-                best[use], decided[use] = score[use], message
+            so_far, found = best[use], where[use]
+            wins = (message == 0) | (score[use] < so_far)
+            best[use] = score[use] if wins else so_far
+            where[use] = np.int32(message) if wins else found
+    for use in range(uses):
+        decided[use] = where[use]
 
 
 @kernel

@@ -35,14 +35,20 @@ def exponential(word: Any) -> Any:
 
 
 @inline
-def phasor(word: Any) -> Any:
-    """The cosine and sine of a uniform angle. The lowest bit picks the half-plane."""
-    x = f32(i32(word)) * f32(np.pi * 2.0**-32)
+def cosine_and_sine(x: Any) -> Any:
+    """For an angle from −π/2 to π/2."""
     xx = x * x
     sine = f32(1 / 362880) - xx * f32(1 / 39916800)
     sine = x * (f32(1) - xx * (f32(1 / 6) - xx * (f32(1 / 120) - xx * (f32(1 / 5040) - xx * sine))))
     cosine = f32(1 / 720) - xx * (f32(1 / 40320) - xx * f32(1 / 3628800))
     cosine = f32(1) - xx * (f32(1 / 2) - xx * (f32(1 / 24) - xx * cosine))
+    return cosine, sine
+
+
+@inline
+def phasor(word: Any) -> Any:
+    """The cosine and sine of a uniform angle. The lowest bit picks the half-plane."""
+    cosine, sine = cosine_and_sine(f32(i32(word)) * f32(np.pi * 2.0**-32))
     return (-cosine if word & 1 else cosine), sine
 
 

@@ -112,6 +112,11 @@ class Multicast(FedLink):
     def _receivers(self) -> int:
         return self.users
 
+    def _constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
+        gains = self.gains(self.draw_channel(rng, uses))
+        gain = gains[np.arange(uses), rng.integers(self.users, size=uses)]
+        return gain[:, None, None] * self.constellation.points[:, None]
+
     def _reference_batch(self, rng: np.random.Generator, uses: int) -> Batch:
         sent = rng.integers(2, size=(uses, self.bits))
         gains = self.gains(self.draw_channel(rng, uses))  # the costly step, so do it once

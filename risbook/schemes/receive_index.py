@@ -85,6 +85,10 @@ class ReceiveIndexLink(SurfaceLink):
         candidates = np.concatenate(signals).reshape(len(messages), len(channel), self.antennas)
         return lambda received: messages[nearest(received, candidates)]
 
+    def _constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
+        fast = batches.FastLink(self._kernels(), self.channel)
+        return batches.as_constellations(fast.candidates(rng, uses))
+
     def _samplers(self) -> Mapping[str, Sampler]:
         ml = self.detector == "ml"
         fast = batches.FastLink(self._kernels(), self.channel)

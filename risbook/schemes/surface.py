@@ -1,5 +1,6 @@
-"""What every link with a surface shares: its size, and checks on the arrays that it is given."""
+"""What every link with a surface shares: its size, and how the surface transmits."""
 
+import math
 from abc import abstractmethod
 from dataclasses import dataclass
 
@@ -8,54 +9,35 @@ import numpy as np
 from risbook import _arguments
 from risbook._types import Complexes, Integers
 from risbook.channels import Channel, Rayleigh
-from risbook.link import Link
+from risbook.schemes.checked import CheckedLink
 
 MAX_ELEMENTS = 65_536
 MAX_CHANNEL_ENTRIES = 2**23
 
 
 @dataclass(frozen=True, kw_only=True)
-class SurfaceLink(Link):
+class SurfaceLink(CheckedLink):
     """A link whose channel is (uses, receive antennas, elements)."""
 
     elements: int
 
     def __post_init__(self) -> None:
         self._keep("elements", _arguments.integer("elements", self.elements, 2, MAX_ELEMENTS))
-        if (entries := self.elements * self._rows) > MAX_CHANNEL_ENTRIES:
+        if (entries := math.prod(self._channel_axes.values())) > MAX_CHANNEL_ENTRIES:
             raise ValueError(
                 f"elements × antennas may be at most {MAX_CHANNEL_ENTRIES:,}, not {entries:,}"
             )
 
-    @property
-    @abstractmethod
-    def _rows(self) -> int:
-        """The number of receive antennas."""
-
     @abstractmethod
     def reflection(self, bits: Integers, channel: Complexes) -> Complexes:
-        """The unit-modulus reflection coefficients θ, of shape (uses, elements)."""
+        """The reflection coefficients θ, (uses, elements): of modulus 1, or 0 if switched off."""
 
     def transmit(self, bits: Integers, channel: Complexes) -> Complexes:
         return np.einsum("uli,ui->ul", channel, self.reflection(bits, channel))
 
-    def _checked_bits(self, bits: Integers, channel: Complexes) -> Integers:
-        _arguments.shape("bits", bits, uses=None, bits=self.bits)
-        self._check_channel(channel, len(bits))
-        if not np.isin(bits, (0, 1)).all():
-            raise ValueError("bits must each be 0 or 1")
-        return np.asarray(bits, np.int64)
-
-    def _check_channel(self, channel: Complexes, uses: int | None) -> None:
-        _arguments.shape("channel", channel, uses=uses, antennas=self._rows, elements=self.elements)
-
-    def _checked_received(self, received: Complexes) -> Complexes:
-        _arguments.shape("received", received, uses=None, antennas=self._rows)
-        return np.asarray(received)
-
-    def _keep(self, name: str, value: object) -> None:
-        """Store a checked argument in plain form, although the dataclass is frozen."""
-        object.__setattr__(self, name, value)
+    @property
+    def _channel_axes(self) -> dict[str, int]:
+        return {"antennas": self._rows, "elements": self.elements}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,6 @@
 """Run batches on several cores and add them up in order."""
 
 import os
-import secrets
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Literal
@@ -18,7 +17,6 @@ from risbook.simulation.progress import progress_bar
 from risbook.simulation.stopping import MAX_TRIALS, StopRule, default_budget
 
 MAX_WORKERS = 1024
-MAX_SEED = 2**128 - 1
 
 
 def simulate(
@@ -63,7 +61,7 @@ def simulate(
     samplers = link._samplers()
     sampler = samplers[_arguments.option("method", method, samplers)]
     rule = _stop_rule(sampler, trials, precision, max_trials)
-    seed = secrets.randbits(63) if seed is None else _arguments.integer("seed", seed, 0, MAX_SEED)
+    seed = _arguments.seed(seed)
     threads = (
         _cores() if workers is None else _arguments.integer("workers", workers, 1, MAX_WORKERS)
     )

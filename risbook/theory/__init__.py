@@ -1,7 +1,8 @@
 """Error probabilities by numerical analysis. Nothing here is shared with the simulator."""
 
 from risbook.theory.awgn import awgn_ber
+from risbook.theory.dcmc import capacity
 from risbook.theory.predict import required_snr, theory
 from risbook.theory.swaps import swap_statistics
 
-__all__ = ["awgn_ber", "required_snr", "swap_statistics", "theory"]
+__all__ = ["awgn_ber", "capacity", "required_snr", "swap_statistics", "theory"]

@@ -10,11 +10,12 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse, spatial, special
+from scipy import sparse, spatial
 
 from risbook import _arguments
 from risbook._types import Complexes, Integers, Reals
 from risbook.constellations import Constellation
+from risbook.theory.cells import beyond
 from risbook.theory.hamming import hamming
 
 _DIGITS = 9
@@ -84,15 +85,8 @@ class Rings:
     def wrong_bits(self, snr: Reals) -> Reals:
         """The mean number of wrong bits for each ring at each linear Es/N0: (rings, SNRs)."""
         distance, low, high = self._sectors
-        columns = []
-        for value in snr:
-            h = distance * np.sqrt(2 * value)
-            near = h < h.min() + 12  # the rest add less than e^(−72) of the nearest
-            beyond = np.zeros_like(h)
-            beyond[near] = special.owens_t(h[near], high[near]) - special.owens_t(
-                h[near], low[near]
-            )
-            columns.append(self._changes @ beyond)
+        with np.errstate(divide="ignore"):
+            columns = [self._changes @ beyond(distance, low, high, noise) for noise in 1 / snr]
         return np.maximum(np.transpose(columns), 0)
 
 

@@ -19,7 +19,7 @@ _MAX_RELATIVE_ERROR = 0.2
 def theory(
     link: Link, snr_db: ArrayLike, *, method: str | None = None, per_bit: bool = False
 ) -> Curve:
-    """Predict a link's BER. The curve's `kind` says whether it is exact, a bound or neither.
+    """Predict a link's error rates. The curve's `kind` says if they are exact, bounds or neither.
 
     Args:
         link: The scheme, its sizes and its channel.
@@ -38,51 +38,56 @@ def theory(
 
 
 def required_snr(
-    link: Link, *, ber: float, method: str | None = None, per_bit: bool = False
+    link: Link,
+    *,
+    ber: float | None = None,
+    ser: float | None = None,
+    method: str | None = None,
+    per_bit: bool = False,
 ) -> float:
-    """The Es/N0 in dB at which `theory` falls to `ber`, or the Eb/N0 with `per_bit`.
+    """The Es/N0 in dB at which `theory` falls to `ber` or `ser`, or the Eb/N0 with `per_bit`.
 
     Raises:
-        ValueError: If the link's error floor lies above `ber`. The message gives the floor.
-            Also if the formula averages over sampled channels, and they are too few for `ber`.
+        ValueError: If the link's error floor lies above that rate. The message gives the floor.
+            Also if the formula averages over sampled channels, and they are too few for it.
 
     >>> from risbook import RQSSK
     >>> round(required_snr(RQSSK(elements=128, antennas=4), ber=1e-5), 1)
     -23.8
     """
     _, formula = _choose(link, method)
-    ber = _arguments.real("ber", ber, MIN_BER, 0.5, open_ends=True)
+    rate, level = _arguments.one_rate(ber, ser)
+    level = _arguments.real(rate, level, MIN_BER, 0.5 if rate == "ber" else 1, open_ends=True)
     offset = _arguments.flag("per_bit", per_bit) * link.bits_db
+    if getattr(formula, rate) is None:
+        raise ValueError(f"{rate} is not given by the {formula.title} of '{link.label}'")
 
-    def predicted(snr_db: float) -> float:
-        return formula.ber(10 ** (-snr_db / 10))
+    def predicted(snr_db: float) -> tuple[float, float]:
+        return formula.estimate(rate, 10 ** (-snr_db / 10))
 
     def excess(snr_db: float) -> float:
-        return float(np.log(max(predicted(snr_db), MIN_BER / 2) / ber))
+        return float(np.log(max(predicted(snr_db)[0], MIN_BER / 2) / level))
 
     if excess(-MAX_SNR_DB) <= 0:
         raise ValueError(
-            f"ber={ber:g} is above {predicted(-MAX_SNR_DB):.3g}, which {formula.title} gives "
-            f"for {link.label} in pure noise"
+            f"{rate}={level:g} is above {predicted(-MAX_SNR_DB)[0]:.3g}, which {formula.title} "
+            f"gives for {link.label} in pure noise"
         )
     # Walk upwards, because an approximation need not fall all the way.
     for low, high in pairwise(_SEARCH_DB):
-        if excess(high) <= 0:
-            snr_db = float(optimize.brentq(excess, low, high, xtol=1e-6))
-            _check_resolved(formula, snr_db, ber)
-            return snr_db - offset
+        if excess(high) > 0:
+            continue
+        snr_db = float(optimize.brentq(excess, low, high, xtol=1e-6))
+        if predicted(snr_db)[1] > _MAX_RELATIVE_ERROR * level:
+            raise ValueError(
+                f"{rate}={level:g} is too low for the {formula.title}: a few rare channels of its "
+                "sample decide it. Use simulate(), and the curve's snr_at()"
+            )
+        return snr_db - offset
     raise ValueError(
-        f"{link.label} never reaches ber={ber:g}: it has an error floor at "
-        f"{predicted(MAX_SNR_DB):.2e} ({formula.title})"
+        f"{link.label} never reaches {rate}={level:g}: it has an error floor at "
+        f"{predicted(MAX_SNR_DB)[0]:.2e} ({formula.title})"
     )
-
-
-def _check_resolved(formula: Formula, snr_db: float, ber: float) -> None:
-    if formula.stderr(10 ** (-snr_db / 10)) > _MAX_RELATIVE_ERROR * ber:
-        raise ValueError(
-            f"ber={ber:g} is too low for the {formula.title}: a few rare channels of its sample "
-            "decide it. Use simulate(), and the curve's snr_at()"
-        )
 
 
 def _choose(link: Link, method: str | None) -> tuple[str, Formula]:

@@ -39,7 +39,8 @@ def test_phases_have_unit_modulus(scheme, data):
     link = data.draw(SCHEMES[scheme])
     theta = link.reflection(*symbols(link))
     assert theta.shape == (50, link.elements)
-    np.testing.assert_allclose(np.abs(theta), 1)
+    switches_off = hasattr(link, "blocks")
+    np.testing.assert_allclose(np.abs(theta[theta != 0] if switches_off else theta), 1)
 
 
 @given(data=st.data())
