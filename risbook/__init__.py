@@ -15,7 +15,10 @@ from risbook.constellations import PSK, QAM, ShapedQAM
 from risbook.curve import Curve
 from risbook.plotting import plot
 from risbook.schemes.grqsm import GRQSM, PartitionedRQSSK
+from risbook.schemes.joint import JointSM
 from risbook.schemes.multicast import Multicast
+from risbook.schemes.precoded import ZFPSM
+from risbook.schemes.psm import PSM
 from risbook.schemes.reflect import ReflectAPSK, ReflectPSK, ReflectQAPSK
 from risbook.schemes.rqrm import RQRM
 from risbook.schemes.rqsm import RQSM
@@ -31,14 +34,17 @@ __version__ = version("risbook")
 __all__ = [
     "GRQSM",
     "PSK",
+    "PSM",
     "QAM",
     "RQRM",
     "RQSM",
     "RQSSK",
     "SM",
     "SSK",
+    "ZFPSM",
     "Codebook",
     "Curve",
+    "JointSM",
     "Multicast",
     "PartitionedRQSSK",
     "Rayleigh",

@@ -13,6 +13,8 @@ from risbook._types import Complexes, Integers, Rate
 from risbook.channels import complex_normal
 from risbook.labels import to_bits
 
+_ENTRIES_AT_ONCE = 2**18
+
 #: A batch of channel uses, already drawn. Given √N0, it returns each use's count of wrong
 #: bits, with one column a receiver if there are several.
 Batch: TypeAlias = Callable[[float], Integers]
@@ -120,9 +122,18 @@ class Link(ABC):
 
     def _constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
         """What one receiver gets for each message on new channels: (uses, messages, antennas)."""
-        channel = self.draw_channel(rng, uses)
+        return self._every_signal(self.draw_channel(rng, uses)).swapaxes(0, 1)
+
+    def _every_signal(self, channel: Complexes) -> Complexes:
+        """`transmit` for each message, (messages, uses, antennas)."""
         messages = to_bits(np.arange(2**self.bits), self.bits)
-        return np.stack([self.transmit(np.tile(m, (uses, 1)), channel) for m in messages], axis=1)
+        # Send several messages at a time, each through its own copy of the channels.
+        groups = min(len(messages) * channel.size // _ENTRIES_AT_ONCE + 1, len(messages))
+        signals = [
+            self.transmit(np.repeat(group, len(channel), 0), np.concatenate([channel] * len(group)))
+            for group in np.array_split(messages, groups)
+        ]
+        return np.concatenate(signals).reshape(len(messages), len(channel), -1)
 
     def _mean_constellation(self) -> Complexes | None:
         """The mean of `_constellations`, (messages, antennas), if it has a closed form."""

@@ -67,6 +67,24 @@ MODULATORS = {
     "ReflectAPSK": _blocks(rb.ReflectAPSK, [(4, 1), (8, 2), (4, 4), (16, 4), (32, 8)]),
     "ReflectQAPSK": _blocks(rb.ReflectQAPSK, [(4, 4), (16, 4), (32, 8), (64, 4)]),
 }
+_precoded = {
+    "antennas": st.sampled_from([2, 4]),
+    "transmit_antennas": st.integers(4, 6),
+    "constellation": constellations,
+    "precoder": st.sampled_from(["zfc", "frobenius"]),
+}
+PRECODED = {
+    "PSM": st.builds(
+        rb.PSM,
+        elements=st.integers(4, 24),
+        feed=st.sampled_from([rb.Rayleigh(), rb.Rician(1, "ula"), rb.Rician(5, "ones")]),
+        detector=st.sampled_from(["ocd", "sodd", "sodd-coherent"]),
+        channel_error=st.sampled_from([0, 0.4]),
+        feed_error=st.sampled_from([0, 0.4]),
+        **_precoded,
+    ),
+    "ZFPSM": st.builds(rb.ZFPSM, **_precoded),
+}
 # These have the argument `detector="greedy"|"ml"`, and kernels that take a given channel.
 SINGLE_INDEX = {
     "RQSM": st.builds(
@@ -86,6 +104,14 @@ SCHEMES = (
     SINGLE_INDEX
     | MODULATORS
     | {
+        **PRECODED,
+        "JointSM": st.builds(
+            rb.JointSM,
+            elements=st.integers(2, 24),
+            antennas=st.sampled_from([2, 4]),
+            transmit_antennas=st.sampled_from([1, 2]),
+            constellation=st.sampled_from([rb.PSK(2), rb.QAM(8)]),
+        ),
         "GRQSM": _subsets(rb.GRQSM),
         "PartitionedRQSSK": _subsets(rb.PartitionedRQSSK),
         "Multicast": st.builds(

@@ -86,3 +86,24 @@ def greedy_symbol(received: Singles, decided: Integers, gains: Singles, points: 
             where[use] = np.int32(label) if wins else found
     for use in range(uses):
         decided[use] += where[use]
+
+
+@kernel
+def nearest_scaled(received: Singles, decided: Integers, gains: Singles, points: Singles) -> None:
+    """Maximum likelihood when one antenna receives a point times its gain, and the rest nothing."""
+    _, antennas, uses = received.shape
+    best, where = np.empty(uses, np.float32), np.empty(uses, np.int32)
+    for antenna in range(antennas):
+        for label in range(points.shape[1]):
+            x, y = points[0, label], points[1, label]
+            half_energy = np.float32(0.5) * (x * x + y * y)
+            message = np.int32(antenna * points.shape[1] + label)
+            for use in range(uses):
+                gain, so_far, found = gains[antenna, use], best[use], where[use]
+                along = received[0, antenna, use] * x + received[1, antenna, use] * y
+                score = gain * (along - gain * half_energy)
+                wins = (message == 0) | (score > so_far)
+                best[use] = score if wins else so_far
+                where[use] = message if wins else found
+    for use in range(uses):
+        decided[use] = where[use]

@@ -8,9 +8,17 @@ from risbook.kernels.gaussian import fill_gaussian, phasor, word_buffer
 from risbook.kernels.jit import kernel
 from risbook.kernels.philox import fill_words
 
+_ENTRIES_AT_ONCE = 2**16
+
 
 def new_key(rng: np.random.Generator) -> int:
     return int(rng.integers(2**63))
+
+
+def pieces(uses: int, entries: int) -> list[int]:
+    """Cut a batch into runs of uses whose channels, of `entries` each, stay in the cache."""
+    step = max(_ENTRIES_AT_ONCE // entries, 1)
+    return [min(step, uses - start) for start in range(0, uses, step)]
 
 
 def split_parts(values: Complexes) -> Singles:

@@ -12,14 +12,12 @@ import numpy as np
 from risbook._types import Integers, Singles
 from risbook.channels import Channel
 from risbook.kernels.batches import ml_batch
-from risbook.kernels.fading import Fading, split_parts
+from risbook.kernels.fading import Fading, pieces, split_parts
 from risbook.kernels.gaussian import cosine_and_sine
 from risbook.kernels.jit import inline, kernel, loop
 from risbook.link import Batch, Sampler
 
 f32 = np.float32
-# Draw channels in pieces that stay in the processor's cache.
-_ENTRIES_AT_ONCE = 2**15
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +36,8 @@ class FastModulator:
 
     def candidates(self, rng: np.random.Generator, uses: int) -> Singles:
         """The constellations of new channels, (order, 2, 1, uses)."""
-        step = max(_ENTRIES_AT_ONCE // self.elements, 1)
-        pieces = (self._fading.draw(rng, min(step, uses - at)) for at in range(0, uses, step))
-        return self.spread(np.concatenate([self.sector_points(rows[:, 0]) for rows in pieces]))
+        draws = (self._fading.draw(rng, size)[:, 0] for size in pieces(uses, self.elements))
+        return self.spread(np.concatenate([self.sector_points(rows) for rows in draws]))
 
     def sector_points(self, rows: Singles) -> Any:
         """The complex points of sector 0, (uses, positions), for (uses, 2, elements) gains."""

@@ -20,7 +20,6 @@ from risbook.schemes.surface import SurfaceLink
 MAX_ANTENNAS = 1024
 MAX_ML_BITS = 14
 MAX_ML_WORK = 2**28
-_ENTRIES_AT_ONCE = 2**18
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,15 +74,8 @@ class ReceiveIndexLink(SurfaceLink):
     def _receiver(self, channel: Complexes) -> Callable[[Complexes], Integers]:
         if self.detector == "greedy":
             return partial(self._greedy, channel=channel)
-        messages = to_bits(np.arange(2**self.bits), self.bits)
-        # Send several messages at a time, each through its own copy of the channels.
-        groups = min(len(messages) * channel.size // _ENTRIES_AT_ONCE + 1, len(messages))
-        signals = [
-            self.transmit(np.repeat(group, len(channel), 0), np.tile(channel, (len(group), 1, 1)))
-            for group in np.array_split(messages, groups)
-        ]
-        candidates = np.concatenate(signals).reshape(len(messages), len(channel), self.antennas)
-        return lambda received: messages[nearest(received, candidates)]
+        candidates = self._every_signal(channel)
+        return lambda received: to_bits(nearest(received, candidates), self.bits)
 
     def _constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
         fast = batches.FastLink(self._kernels(), self.channel)

@@ -15,7 +15,7 @@ import numpy as np
 from risbook._types import Complexes, Integers, Reals
 from risbook.theory.cells import Edges, beyond
 from risbook.theory.hamming import hamming
-from risbook.theory.sampling import fixed_generator, mean_and_error
+from risbook.theory.sampling import draw_in_pieces, fixed_generator, mean_and_error
 
 _PAIRS = 2**22
 _MAX_CELLS = 2**15
@@ -85,9 +85,7 @@ def _own_totals(average: VoronoiAverage, noise: float) -> Reals:
 
 def _sample(link: Modulator, rng: np.random.Generator, channels: int) -> tuple[Complexes, Integers]:
     """Constellations, and for each the label of every position in a random sector."""
-    step = max(_AT_ONCE // (link.elements * link.antennas), 1)
-    sizes = np.diff([*range(0, channels, step), channels])
-    points = np.concatenate([link.points(link.draw_channel(rng, int(size))) for size in sizes])
+    points = draw_in_pieces(link, rng, channels, link.points)
     positions, sectors = link._labels.shape
     sector = rng.integers(sectors, size=(channels, positions))
     # Symbols that coincide are equal only to rounding if they lie in different sectors.

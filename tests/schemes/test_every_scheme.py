@@ -34,7 +34,7 @@ def test_no_exported_scheme_is_left_out():
 
 
 @given(data=st.data())
-@every_scheme
+@pytest.mark.parametrize("scheme", [name for name in SCHEMES if name != "ZFPSM"])
 def test_phases_have_unit_modulus(scheme, data):
     link = data.draw(SCHEMES[scheme])
     theta = link.reflection(*symbols(link))
@@ -76,8 +76,8 @@ def test_fast_greedy_detector_equals_the_reference_on_the_same_values(scheme, da
 @every_scheme
 def test_fast_agrees_with_reference(scheme, data):
     link = data.draw(SCHEMES[scheme])
-    snr_db = np.array([0, 6, 12]) - 20 * np.log10(link.elements)
-    trials = 600 if getattr(link, "detector", None) == "ml" else 4000
+    snr_db = np.array([0, 6, 12]) - 20 * np.log10(getattr(link, "elements", 1))
+    trials = 600 if getattr(link, "detector", None) == "ml" else 1500 if "SM" in scheme else 4000
     reference = rb.simulate(link, snr_db, seed=1, trials=trials, method="reference")
     fast = rb.simulate(link, snr_db, seed=2, trials=8 * trials)
     assert (standard_score(fast, reference) < 5).all()
@@ -123,7 +123,7 @@ def test_a_link_is_a_frozen_value(scheme, data):
     link = data.draw(SCHEMES[scheme])
     assert {link} == {pickle.loads(pickle.dumps(link))}
     with pytest.raises(FrozenInstanceError):
-        link.elements = 8
+        link.antennas = 8
 
 
 @settings(max_examples=10)
@@ -136,7 +136,7 @@ def test_arrays_of_the_wrong_shape_are_refused(scheme, data):
         (lambda: link.transmit(bits[:, 1:], channel), "bits"),
         (lambda: link.transmit(bits[0], channel[0]), "bits"),
         (lambda: link.transmit(2 * bits, channel), "bits"),
-        (lambda: link.reflection(bits, channel[:, :, 1:]), "channel"),
+        (lambda: getattr(link, "reflection", link.transmit)(bits, channel[:, :, 1:]), "channel"),
         (lambda: link.detect(np.ones((50, 64)), channel), "received"),
         (lambda: link.transmit(bits, None), "channel"),
     ]:

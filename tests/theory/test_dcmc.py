@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import mpmath
 import numpy as np
 import pytest
@@ -47,6 +49,8 @@ def test_bpsk_equals_its_integral(snr_db):
         (rb.RQRM(elements=8, antennas=2, detector="ml"), -10),
         (rb.Multicast(elements=8, users=2, phases="equal"), -12),
         (rb.GRQSM(elements=8, antennas=3, active=1, phases="equal"), -10),
+        (rb.PSM(elements=8, antennas=2, transmit_antennas=3), -12),
+        (rb.JointSM(elements=8, antennas=2, transmit_antennas=2), -8),
         (rb.ReflectQAPSK(elements=8, order=32, sectors=8), -5),
     ],
 )
@@ -61,6 +65,7 @@ def test_capacity_equals_its_definition(link, snr_db):
 @pytest.mark.parametrize("scheme", [name for name in SCHEMES if "QS" not in name])
 def test_capacity_rises_from_nothing_and_a_seed_repeats(scheme, data):
     link = data.draw(SCHEMES[scheme])
+    link = replace(link, channel_error=0, feed_error=0) if scheme == "PSM" else link
     first, second = (rb.capacity(link, [-200, -20, 0], seed=1, tolerance=0.5) for _ in range(2))
     assert first.tolist() == second.tolist()
     assert first[0] < 1e-6 < first[2] <= link.bits

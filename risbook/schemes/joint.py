@@ -1,0 +1,118 @@
+"""Joint transmit and receive spatial modulation through a surface."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from risbook import _arguments
+from risbook._types import Complexes, Integers
+from risbook.channels import complex_normal
+from risbook.constellations import QAM, Constellation
+from risbook.detectors import nearest
+from risbook.kernels.batches import as_constellations
+from risbook.kernels.joint import FastJoint
+from risbook.labels import to_bits, to_index
+from risbook.link import Sampler
+from risbook.phases import align
+from risbook.schemes.receive_index import MAX_ANTENNAS, MAX_ML_BITS, MAX_ML_WORK
+from risbook.schemes.surface import SurfaceLink
+
+
+@dataclass(frozen=True, kw_only=True)
+class JointSM(SurfaceLink):
+    """The bits name a transmit antenna t, a receive antenna m and a symbol, in that order.
+
+    The surface cancels the phases of the cascade from t to m. Both hops are Rayleigh, and the
+    detector is ML. It is reconstructed from the description of LIS-JSM in Liu et al. (2024). A
+    channel holds the rows of H and then one row for each transmit antenna.
+
+    Args:
+        elements: The surface's size N, from 2 to 65,536.
+        antennas: Receive antennas: a power of two from 2 to 1,024.
+        transmit_antennas: A power of two from 1 to 1,024.
+        constellation: The symbols x.
+
+    >>> JointSM(elements=64, antennas=2, transmit_antennas=4).bits
+    5
+    """
+
+    antennas: int
+    transmit_antennas: int
+    constellation: Constellation = QAM(4)  # noqa: RUF009 (it is immutable)
+
+    def __post_init__(self) -> None:
+        for name, fewest in (("antennas", 2), ("transmit_antennas", 1)):
+            self._keep(
+                name, _arguments.power_of_two(name, getattr(self, name), fewest, MAX_ANTENNAS)
+            )
+        _arguments.instance("constellation", self.constellation, Constellation, "QAM(M) or PSK(M)")
+        super().__post_init__()
+        if self.bits > MAX_ML_BITS or self._work > MAX_ML_WORK:
+            raise ValueError(
+                f"antennas, transmit_antennas and constellation may give at most {MAX_ML_BITS} "
+                f"bits, and 2^bits × elements × antennas up to {MAX_ML_WORK:,}, because the "
+                f"detector tries every message. This link has {self.bits} and {self._work:,}"
+            )
+
+    @property
+    def bits(self) -> int:
+        return (self.antennas * self.transmit_antennas).bit_length() - 1 + self.constellation.bits
+
+    @property
+    def label(self) -> str:
+        size = f"{self.transmit_antennas} transmit antennas, {self.antennas} antennas"
+        return f"joint SM, N = {self.elements}, {size}, {self.constellation.label}"
+
+    def draw_channel(self, rng: np.random.Generator, uses: int) -> Complexes:
+        return complex_normal(rng, uses, self.antennas + self.transmit_antennas, self.elements)
+
+    def reflection(self, bits: Integers, channel: Complexes) -> Complexes:
+        cascade, antenna, _ = self._unpack(bits, channel)
+        return align(cascade[np.arange(len(channel)), antenna].conj())
+
+    def transmit(self, bits: Integers, channel: Complexes) -> Complexes:
+        cascade, _, symbol = self._unpack(bits, channel)
+        return np.einsum("uli,ui,u->ul", cascade, self.reflection(bits, channel), symbol)
+
+    def detect(self, received: Complexes, channel: Complexes) -> Integers:
+        received = self._checked_received(received)
+        self._check_channel(channel, len(received))
+        return self._receiver(channel)(received)
+
+    def _unpack(self, bits: Integers, channel: Complexes) -> tuple[Complexes, Integers, Complexes]:
+        sizes = self.transmit_antennas, self.antennas, self.constellation.order
+        source, antenna, label = np.unravel_index(
+            to_index(self._checked_bits(bits, channel)), sizes
+        )
+        feed = channel[np.arange(len(channel)), self.antennas + source]
+        cascade = channel[:, : self.antennas] * feed[:, None, :]
+        return cascade, antenna, self.constellation.points[label]
+
+    def _receiver(self, channel: Complexes) -> Callable[[Complexes], Integers]:
+        candidates = self._every_signal(channel)
+        return lambda received: to_bits(nearest(received, candidates), self.bits)
+
+    @property
+    def _rows(self) -> int:
+        return self.antennas
+
+    @property
+    def _channel_axes(self) -> dict[str, int]:
+        return {"rows": self.antennas + self.transmit_antennas, "elements": self.elements}
+
+    @property
+    def _work(self) -> int:
+        return self.elements * self.antennas << self.bits
+
+    @property
+    def _fast(self) -> FastJoint:
+        points = self.constellation.points
+        return FastJoint(self.elements, self.antennas, self.transmit_antennas, points)
+
+    def _constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
+        return as_constellations(self._fast.candidates(rng, uses))
+
+    def _samplers(self) -> Mapping[str, Sampler]:
+        reference = Sampler(self._reference_batch, 100 * self._work)
+        return {"fast": self._fast.sampler(), "reference": reference}

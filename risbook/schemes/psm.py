@@ -1,0 +1,202 @@
+"""RIS-PSM: the surface focuses on one receive antenna, and the precoder silences the others."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from risbook import _arguments
+from risbook._types import Complexes, Integers, Reals
+from risbook.channels import Channel, Rayleigh, Rician, complex_normal
+from risbook.detectors import strongest
+from risbook.kernels.psm import FastPSM
+from risbook.labels import to_bits
+from risbook.link import Formula
+from risbook.phases import align
+from risbook.schemes.precoded import PrecodedLink
+from risbook.schemes.surface import SurfaceLink
+from risbook.theory.psm import psm_formulas
+from risbook.theory.psm_gain import GainLaw, exact_gain_law
+from risbook.theory.sampling import draw_in_pieces, fixed_generator
+
+MAX_WORK = 2**28
+_SAMPLED_WORK = 2**25
+
+
+class Hops(NamedTuple):
+    """H is (uses, antennas, elements) and G is (uses, elements, transmit antennas)."""
+
+    onward: Complexes
+    feed: Complexes
+
+
+@dataclass(frozen=True, kw_only=True)
+class PSM(PrecodedLink, SurfaceLink):
+    """RIS-assisted precoding spatial modulation, from Liu et al. (2024): y = HΘGwx + noise.
+
+    The first bits name an antenna r. The surface cancels the phases of row r of H and of the
+    feed's line of sight, and the precoder w leaves every other antenna silent.
+
+    Args:
+        elements: The surface's size N, from `antennas` to 65,536.
+        antennas: Receive antennas: a power of two from 2 to 64.
+        transmit_antennas: From `antennas` to 256.
+        constellation: The symbols x.
+        feed: The fading of G: `Rayleigh`, or `Rician` with a plane wave (``"ula"`` or
+            ``"ones"``). Its `departure` is the angle at the surface. H is Rayleigh.
+        precoder: ``"zfc"`` is Algorithm 1, with a w of unit norm. ``"frobenius"`` takes a column
+            of the pseudo-inverse of HΘG, after scaling that to a squared norm of `antennas`.
+        detector: ``"ocd"`` is maximum likelihood, (21). The others take the antenna with the most
+            power, and divide its value by `mean_gain` (``"sodd"``, (25)) or by that antenna's
+            gain (``"sodd-coherent"``, (24)).
+        channel_error: The error Δ in H, from 0 to 1. The true channel is √(1 − Δ²) times the
+            estimate plus Δ·CN(0, 1), and both ends take the estimate as exact.
+        feed_error: The same for G.
+
+    >>> round(PSM(elements=64, antennas=2, transmit_antennas=4).mean_gain)
+    53
+    """
+
+    feed: Channel = Rician(1, los="ula")  # noqa: RUF009 (it is immutable)
+    detector: Literal["ocd", "sodd", "sodd-coherent"] = "ocd"
+    channel_error: float = 0
+    feed_error: float = 0
+
+    def __post_init__(self) -> None:
+        PrecodedLink.__post_init__(self)
+        _arguments.option("detector", self.detector, ["ocd", "sodd", "sodd-coherent"])
+        for name in ("channel_error", "feed_error"):
+            self._keep(name, _arguments.real(name, getattr(self, name), 0, 1))
+        _arguments.instance("feed", self.feed, Channel, "Rayleigh() or Rician(k, los='ula')")
+        if self.feed != Rayleigh() and getattr(self.feed, "los", None) not in ("ula", "ones"):
+            raise ValueError(
+                "feed must be Rayleigh(), or Rician with los='ula' or 'ones', because the surface "
+                f"is set for one plane wave, not {self.feed.label}"
+            )
+        SurfaceLink.__post_init__(self)
+        if self.elements < self.antennas:
+            raise ValueError(
+                f"elements must be at least antennas={self.antennas}, or no precoder can tell the "
+                f"antennas apart, not {self.elements}"
+            )
+        if self._work > MAX_WORK:
+            raise ValueError(
+                f"elements × antennas² × transmit_antennas may be at most {MAX_WORK:,}, "
+                f"not {self._work:,}"
+            )
+
+    @property
+    def label(self) -> str:
+        detector = {"ocd": "OCD", "sodd": "SODD", "sodd-coherent": "coherent SODD"}[self.detector]
+        errors = {"H": self.channel_error, "G": self.feed_error}
+        wrong = [f"Δ = {error:g} in {hop}" for hop, error in errors.items() if error]
+        name = f"RIS-PSM, N = {self.elements}"
+        return self._describe(name, detector, f"{self.feed.label} feed", *wrong)
+
+    @cached_property
+    def gain_law(self) -> GainLaw:
+        """The distribution of the gain Ξ: its exact law, or for ``"frobenius"`` a sample's."""
+        if self.precoder == "frobenius":
+            return GainLaw.of_sample(self._sampled_gains(2**15))
+        k = getattr(self.feed, "k", 0.0)
+        return exact_gain_law(self.elements, self.antennas, self.transmit_antennas, k)
+
+    @property
+    def mean_gain(self) -> float:
+        """The mean of Ξ, which is all that the detector ``"sodd"`` knows of the channel."""
+        return self.gain_law.mean
+
+    def draw_channel(self, rng: np.random.Generator, uses: int) -> Complexes:
+        """The rows of H and the columns of G as estimated, then with errors the true ones too."""
+        onward = Rayleigh().draw(rng, uses, self.antennas, self.elements)
+        feed = self.feed.draw(rng, uses, self.transmit_antennas, self.elements)
+        hops = [onward, feed]
+        if self._mistaken:
+            for known, error in ((onward, self.channel_error), (feed, self.feed_error)):
+                hops.append(
+                    (1 - error**2) ** 0.5 * known + error * complex_normal(rng, *known.shape)
+                )
+        return np.concatenate(hops, axis=1)
+
+    def hops(self, channel: Complexes, *, known: bool = False) -> Hops:
+        """H and G from what `draw_channel` gives: the true ones, or with `known` the estimates."""
+        self._check_channel(channel, None)
+        rows = self.antennas + self.transmit_antennas
+        both = channel[:, :rows] if known else channel[:, -rows:]
+        return Hops(both[:, : self.antennas], both[:, self.antennas :].swapaxes(1, 2))
+
+    def reflection(self, bits: Integers, channel: Complexes) -> Complexes:
+        return self._reflection(self._target(bits, channel), channel)
+
+    def _reflection(self, target: Integers, channel: Complexes) -> Complexes:
+        """Steps 1 and 2 of Algorithm 1."""
+        row = self.hops(channel, known=True).onward[np.arange(len(channel)), target]
+        return align((row * self._plane_wave).conj())
+
+    def _matrix(self, target: Integers, channel: Complexes, *, known: bool) -> Complexes:
+        onward, feed = self.hops(channel, known=known)
+        return onward * self._reflection(target, channel)[:, None, :] @ feed
+
+    def _receiver(self, channel: Complexes) -> Callable[[Complexes], Integers]:
+        if self.detector == "ocd":
+            return super()._receiver(channel)
+        use, coherent = np.arange(len(channel)), self.detector == "sodd-coherent"
+        expected = self._expected(channel) if coherent else None
+
+        def detect(received: Complexes) -> Integers:
+            antenna, _ = strongest(np.abs(received))
+            gain = self.mean_gain if expected is None else expected[antenna, use, antenna]
+            symbol = self.constellation.nearest(received[use, antenna] / gain)
+            return to_bits(antenna * self.constellation.order + symbol, self.bits)
+
+        return detect
+
+    @property
+    def _plane_wave(self) -> Complexes:
+        """The feed's line of sight across the surface."""
+        sight = isinstance(self.feed, Rician) and self.feed.fixed_line_of_sight(1, self.elements)
+        return sight[0] if isinstance(sight, np.ndarray) else np.ones(self.elements, complex)
+
+    @property
+    def _mistaken(self) -> bool:
+        return self.channel_error > 0 or self.feed_error > 0
+
+    @property
+    def _work(self) -> int:
+        return self.elements * self.antennas**2 * self.transmit_antennas
+
+    @property
+    def _channel_axes(self) -> dict[str, int]:
+        rows = (self.antennas + self.transmit_antennas) * (1 + self._mistaken)
+        return {"rows": rows, "elements": self.elements}
+
+    def _sampled_gains(self, most: int) -> Reals:
+        uses = int(np.clip(_SAMPLED_WORK // self._work, 64, most))
+        return draw_in_pieces(self, fixed_generator(), uses, self.gains)
+
+    @cached_property
+    def _fast(self) -> FastPSM:
+        return FastPSM(
+            self.antennas,
+            self.transmit_antennas,
+            self.constellation.points,
+            self.precoder == "frobenius",
+            ml=self.detector == "ocd",
+            fixed_gain=self.mean_gain if self.detector == "sodd" else None,
+            plane_wave=self._plane_wave,
+            feed=self.feed,
+            errors=(self.channel_error, self.feed_error),
+        )
+
+    def _constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
+        if self._mistaken:
+            raise ValueError(
+                "link must have no channel_error or feed_error: the capacity is that of a receiver "
+                "that knows the channel"
+            )
+        return super()._constellations(rng, uses)
+
+    def _formulas(self) -> Mapping[str, Formula]:
+        return {} if self._mistaken else psm_formulas(self)

@@ -1,0 +1,45 @@
+"""What the other antennas add to the ML detector's errors, with nothing counted twice.
+
+They matter only if one of their messages beats the sent one. So pick such a rival in proportion to
+its pairwise error probability, draw the noise given that it wins, and divide by the number of
+rivals that then win. That turns the union bound into an unbiased estimate.
+"""
+
+import numpy as np
+from scipy import special
+
+from risbook._types import Complexes, Reals
+from risbook.channels import complex_normal
+from risbook.theory.hamming import hamming
+from risbook.theory.sampling import fixed_generator
+
+
+def extra_wrong_bits(gains: Reals, points: Complexes) -> Reals:
+    """One estimate for each row of (channels, antennas) gains, given in units of √N0."""
+    (channels, antennas), order = gains.shape, len(points)
+    rng, row = fixed_generator().spawn(1)[0], np.arange(channels)
+    sent = rng.integers(antennas * order, size=channels)
+    target, label = np.divmod(sent, order)
+    signals = gains[:, :, None] * points
+    own, elsewhere = signals[row, target, label], np.arange(antennas) != target[:, None]
+    squares = np.abs(signals) ** 2 + np.abs(own)[:, None, None] ** 2
+    peps = (special.ndtr(-np.sqrt(squares / 2)) * elsewhere[:, :, None]).reshape(channels, -1)
+    running = peps.cumsum(axis=1)
+    rival = (running >= (1 - rng.random((channels, 1))) * running[:, -1:]).argmax(axis=1)
+    antenna, symbol = np.divmod(rival, order)
+
+    direction = np.zeros((channels, antennas), complex)
+    direction[row, antenna] += signals[row, antenna, symbol]
+    direction[row, target] -= own
+    direction /= np.sqrt(squares[row, antenna, symbol])[:, None]
+    tail = np.maximum((1 - rng.random(channels)) * peps[row, rival], 1e-300)
+    received = complex_normal(rng, channels, antennas)
+    along = -special.ndtri(tail) / np.sqrt(2) - (received * direction.conj()).real.sum(axis=1)
+    received += along[:, None] * direction
+    received[row, target] += own
+
+    scores = 2 * (received[:, :, None] * signals.conj()).real - np.abs(signals) ** 2
+    winners = (scores > scores[row, target, label, None, None]) & elsewhere[:, :, None]
+    decided = scores.reshape(channels, -1).argmax(axis=1)
+    extra = hamming(sent, decided) - hamming(label, scores[row, target].argmax(axis=1))
+    return running[:, -1] * extra / np.maximum(winners.sum(axis=(1, 2)), 1)
