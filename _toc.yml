@@ -26,6 +26,17 @@ parts:
       - file: book/grqsm-scheme
       - file: book/grqsm-analysis
       - file: book/multicast
+  - caption: A-PSK and QA-PSK
+    numbered: 2
+    chapters:
+      - file: book/apsk-scheme
+      - file: book/apsk-analysis
+  - caption: RIS-PSM
+    numbered: 2
+    chapters:
+      - file: book/psm-scheme
+      - file: book/psm-analysis
+      - file: book/psm-rivals
   - caption: Reference
     chapters:
       - file: book/notation

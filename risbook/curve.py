@@ -11,6 +11,8 @@ from risbook._types import Integers, Rate, Reals, Strings
 from risbook.link import Formula, Link
 from risbook.table import Table
 
+_TITLES = {"fast": "simulation", "rare": "rare-event simulation"}
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Curve:
@@ -71,6 +73,8 @@ class Curve:
         confidence = _arguments.real("confidence", confidence, 0, 1, open_ends=True)
         value = getattr(self, _arguments.option("rate", rate, ["ber", "ser"]))
         stderr = getattr(self, f"{rate}_stderr")
+        if self.method == "rare":
+            return intervals.weighted_interval(value, stderr, confidence)
         if self.kind == "simulation":
             return intervals.interval(self.trials, value, stderr, confidence)
         reach = stderr * special.ndtri((1 + confidence) / 2)
@@ -154,7 +158,7 @@ class Curve:
         cls,
         link: Link,
         snr_db: Reals,
-        counts: Integers,
+        counts: Reals,
         *,
         method: str,
         seed: int,
@@ -170,11 +174,11 @@ class Curve:
             / (receivers * link.bits),
             ser=symbols / trials / receivers,
             ser_stderr=intervals.standard_error(trials, symbols, symbol_squares) / receivers,
-            trials=trials.copy(),
+            trials=trials.astype(np.int64),
             stop=stop,
             kind="simulation",
             method=method,
-            title="simulation" if method == "fast" else f"{method} simulation",
+            title=_TITLES.get(method, f"{method} simulation"),
             seed=seed,
         )
 

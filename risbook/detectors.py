@@ -3,6 +3,7 @@
 import numpy as np
 
 from risbook._types import Complexes, Integers, Reals
+from risbook.constellations import Constellation
 
 
 def strongest(parts: Reals) -> tuple[Integers, Reals]:
@@ -14,6 +15,17 @@ def strongest(parts: Reals) -> tuple[Integers, Reals]:
     """
     antenna = np.abs(parts).argmax(axis=-1)
     return antenna, np.take_along_axis(parts, antenna[..., None], axis=-1)[..., 0]
+
+
+def strongest_symbol(
+    received: Complexes, gain: Reals, constellation: Constellation | None
+) -> Integers:
+    """The message that names the antenna with the most power, and then its symbol over `gain`."""
+    antenna = np.abs(received).argmax(axis=-1)
+    if constellation is None:
+        return antenna
+    value = received[np.arange(len(received)), antenna]
+    return antenna * constellation.order + constellation.nearest(value / gain)
 
 
 def nearest(received: Complexes, candidates: Complexes) -> Integers:

@@ -45,3 +45,13 @@ def interval(
         return np.where((centre > 0) & (centre < 1), quantile, centre)
 
     return limit(0, tail), limit(1, 1 - tail)
+
+
+def weighted_interval(mean: Reals, stderr: Reals, confidence: float) -> tuple[Reals, Reals]:
+    """The interval of an importance-sampled mean, which is normal on a logarithmic scale.
+
+    Weights have a long upper tail, so it reaches further up than down. A mean of 0 says nothing.
+    """
+    relative = np.divide(stderr, mean, out=np.zeros_like(mean), where=mean > 0)
+    factor = np.exp(special.ndtri((1 + confidence) / 2) * relative)
+    return mean / factor, np.where(mean > 0, np.minimum(mean * factor, 1), 1)

@@ -4,20 +4,28 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
 from risbook import _arguments
-from risbook._types import Complexes, Integers, Rate
+from risbook._types import Complexes, Integers, Rate, Reals
 from risbook.channels import complex_normal
 from risbook.labels import to_bits
 
 _ENTRIES_AT_ONCE = 2**18
 
+
+class Weighted(NamedTuple):
+    """Each use's wrong bits under importance sampling, and the weight that undoes its bias."""
+
+    wrong: Integers
+    weights: Reals
+
+
 #: A batch of channel uses, already drawn. Given √N0, it returns each use's count of wrong
 #: bits, with one column a receiver if there are several.
-Batch: TypeAlias = Callable[[float], Integers]
+Batch: TypeAlias = Callable[[float], Integers | Weighted]
 #: Given N0, it returns an error rate and its standard error.
 Estimator: TypeAlias = Callable[[float], tuple[float, float]]
 

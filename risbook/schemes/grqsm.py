@@ -8,14 +8,16 @@ from typing import Literal
 import numpy as np
 
 from risbook import _arguments, barrier
-from risbook._types import Complexes, Integers
+from risbook._types import Complexes, Integers, Reals
+from risbook.channels import Rayleigh
 from risbook.codebooks import MAX_ANTENNAS, Codebook
 from risbook.kernels.grqsm import FastSubsets
 from risbook.labels import to_bits, to_index
 from risbook.link import Formula, Sampler
 from risbook.phases import blend, optimal_multiplier
+from risbook.rare.steered import MAX_ACTIVE, RareSteered
 from risbook.schemes.surface import FedLink
-from risbook.theory.grqsm import grqsm_formulas, partitioned_formulas
+from risbook.theory.grqsm import finite_formulas, grqsm_formulas, partitioned_formulas
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,16 +48,22 @@ class _SubsetLink(FedLink):
 
     def targets(self, bits: Integers, channel: Complexes) -> Complexes:
         """The I targets ±conj(c_m), then the Q targets ±j·conj(c_n): (uses, targets, elements)."""
-        halves = np.split(self._checked_bits(bits, channel), 2, axis=-1)
-        use, signed = np.arange(len(channel))[:, None], []
-        for half, turn in zip(halves, (1, 1j), strict=True):
-            chosen = self.codebook.subset(to_index(half[:, : -self.active]))
-            signs = 1 - 2 * half[:, -self.active :, None]
-            signed.append(turn * signs * channel[use, chosen].conj())
-        return np.concatenate(signed, axis=1)
+        chosen, signs = self._unpack(self._checked_bits(bits, channel))
+        turns = (signs * np.array([[1], [1j]])).reshape(len(channel), -1, 1)
+        rows = channel[np.arange(len(channel))[:, None], chosen.reshape(len(channel), -1)]
+        return turns * rows.conj()
 
     def detect(self, received: Complexes, channel: Complexes) -> Integers:
-        received, decided = self._checked_received(received), []
+        return self._read(self._checked_received(received))
+
+    def _unpack(self, bits: Integers) -> tuple[Integers, Reals]:
+        """The I and Q antennas, and their signs, each (uses, 2, active)."""
+        halves = bits.reshape(len(bits), 2, self.bits // 2)
+        chosen = self.codebook.subset(to_index(halves[:, :, : -self.active]))
+        return chosen, np.where(halves[:, :, -self.active :], -1.0, 1.0)
+
+    def _read(self, received: Complexes) -> Integers:
+        decided = []
         for part in (received.real, received.imag):
             chosen = self.codebook.best(np.abs(part))
             decided.append(to_bits(self.codebook.index(chosen), self.codebook.bits))
@@ -110,9 +118,25 @@ class GRQSM(_SubsetLink):
             return barrier.blend_many(targets, np.ones(targets.shape[:2]))
         return barrier.blend_many(targets, barrier.optimal_multipliers(targets))
 
+    def _samplers(self) -> Mapping[str, Sampler]:
+        samplers = dict(super()._samplers())
+        if self.feed in (None, Rayleigh()) and self.active <= MAX_ACTIVE:
+            samplers["rare"] = RareSteered(
+                self.elements,
+                self.antennas,
+                self.active,
+                self.bits,
+                optimal=self.phases == "optimal",
+                fading_feed=self.feed is not None,
+                unpack=self._unpack,
+                detect=self._read,
+            ).sampler()
+        return samplers
+
     def _formulas(self) -> Mapping[str, Formula]:
         optimal = self.phases == "optimal"
-        return grqsm_formulas(self.elements, self.codebook, optimal, self._feed_amplitude)
+        finite = finite_formulas(self.elements, self.codebook, optimal, self.feed)
+        return finite | grqsm_formulas(self.elements, self.codebook, optimal, self._feed_amplitude)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,11 +10,12 @@ import numpy as np
 from risbook import _arguments
 from risbook._types import Complexes, Integers, Reals
 from risbook.channels import Channel, Rayleigh, Rician, complex_normal
-from risbook.detectors import strongest
+from risbook.detectors import strongest_symbol
 from risbook.kernels.psm import FastPSM
 from risbook.labels import to_bits
-from risbook.link import Formula
+from risbook.link import Formula, Sampler
 from risbook.phases import align
+from risbook.rare.psm import RarePSM
 from risbook.schemes.precoded import PrecodedLink
 from risbook.schemes.surface import SurfaceLink
 from risbook.theory.psm import psm_formulas
@@ -97,7 +98,10 @@ class PSM(PrecodedLink, SurfaceLink):
 
     @cached_property
     def gain_law(self) -> GainLaw:
-        """The distribution of the gain Ξ: its exact law, or for ``"frobenius"`` a sample's."""
+        """The distribution of the gain Ξ: its exact law, or for ``"frobenius"`` a sample's.
+
+        With no more elements than transmit antennas, its deep lower tail is too light.
+        """
         if self.precoder == "frobenius":
             return GainLaw.of_sample(self._sampled_gains(2**15))
         k = getattr(self.feed, "k", 0.0)
@@ -142,16 +146,39 @@ class PSM(PrecodedLink, SurfaceLink):
     def _receiver(self, channel: Complexes) -> Callable[[Complexes], Integers]:
         if self.detector == "ocd":
             return super()._receiver(channel)
-        use, coherent = np.arange(len(channel)), self.detector == "sodd-coherent"
-        expected = self._expected(channel) if coherent else None
+        gains = np.einsum("rur->ur", self._expected(channel)).real
+        return lambda received: self._read(received, gains)
 
-        def detect(received: Complexes) -> Integers:
-            antenna, _ = strongest(np.abs(received))
-            gain = self.mean_gain if expected is None else expected[antenna, use, antenna]
-            symbol = self.constellation.nearest(received[use, antenna] / gain)
-            return to_bits(antenna * self.constellation.order + symbol, self.bits)
+    def _read(self, received: Complexes, gains: Reals) -> Integers:
+        """Detect, given what each antenna would receive if it were the target."""
+        if self.detector == "ocd":
+            signals = gains[:, :, None] * self.constellation.points
+            scores = 2 * (received[:, :, None] * signals.conj()).real - np.abs(signals) ** 2
+            return to_bits(scores.reshape(len(received), -1).argmax(axis=-1), self.bits)
+        gain = gains[np.arange(len(received)), np.abs(received).argmax(axis=-1)]
+        if self.detector == "sodd":
+            gain = np.full(len(received), self.mean_gain)
+        return to_bits(strongest_symbol(received, gain, self.constellation), self.bits)
 
-        return detect
+    def _samplers(self) -> Mapping[str, Sampler]:
+        samplers = dict(super()._samplers())
+        if self.precoder == "zfc" and self._tractable:
+            feed = self.feed if isinstance(self.feed, Rician) else Rician(0, "ones")
+            direct, scattered = feed.amplitudes
+            sight = np.transpose(
+                np.asarray(feed.fixed_line_of_sight(self.transmit_antennas, self.elements))
+            )
+            fast = self._fast
+            samplers["rare"] = RarePSM(
+                self.antennas,
+                fast.points,
+                direct * sight,
+                scattered**2,
+                fast.ml,
+                fast.fixed_gain,
+                self._read,
+            ).sampler()
+        return samplers
 
     @property
     def _plane_wave(self) -> Complexes:
@@ -162,6 +189,11 @@ class PSM(PrecodedLink, SurfaceLink):
     @property
     def _mistaken(self) -> bool:
         return self.channel_error > 0 or self.feed_error > 0
+
+    @property
+    def _tractable(self) -> bool:
+        """Errors come from fades of the feed. With fewer elements, those of H matter as much."""
+        return not self._mistaken and self.elements > self.transmit_antennas
 
     @property
     def _work(self) -> int:
@@ -199,4 +231,4 @@ class PSM(PrecodedLink, SurfaceLink):
         return super()._constellations(rng, uses)
 
     def _formulas(self) -> Mapping[str, Formula]:
-        return {} if self._mistaken else psm_formulas(self)
+        return psm_formulas(self) if self._tractable else {}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from risbook import _arguments
-from risbook._types import Complexes, Integers
+from risbook._types import Complexes, Integers, Reals
 from risbook.detectors import strongest
 from risbook.labels import to_bits, to_index
 from risbook.schemes.receive_index import ReceiveIndexLink
@@ -38,16 +38,21 @@ class QuadratureLink(ReceiveIndexLink):
         Re Σ conj(uᵢ)·θᵢ is the signed real part at the I antenna, and the same sum over v is
         the signed imaginary part at the Q antenna.
         """
-        steering = self._checked_bits(bits, channel)[:, : 2 * self._branch_bits]
-        in_phase, quadrature = np.split(steering, 2, axis=-1)
-        return self._signed_row(in_phase, channel), 1j * self._signed_row(quadrature, channel)
+        antennas, signs = self._unpack(self._checked_bits(bits, channel))
+        rows = signs * channel[np.arange(len(channel))[:, None], antennas[:, :, 0]].conj()
+        return rows[:, 0], 1j * rows[:, 1]
 
-    def _signed_row(self, bits: Integers, channel: Complexes) -> Complexes:
-        antenna = to_index(bits[:, : self.index_bits])
-        sign = np.where(bits[:, -1:], -1, 1) if self.polarity else 1
-        return sign * channel[np.arange(len(channel)), antenna].conj()
+    def _unpack(self, bits: Integers) -> tuple[Integers, Reals]:
+        """The I and Q antennas, and their signs, each (uses, 2, 1)."""
+        halves = bits[:, : 2 * self._branch_bits].reshape(len(bits), 2, 1, self._branch_bits)
+        return to_index(halves[..., : self.index_bits]), np.where(
+            self.polarity * halves[..., -1], -1.0, 1.0
+        )
 
     def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
+        return self._read_branches(received)
+
+    def _read_branches(self, received: Complexes) -> Integers:
         decided = []
         for part in (received.real, received.imag):
             antenna, value = strongest(part)

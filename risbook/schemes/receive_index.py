@@ -85,7 +85,13 @@ class ReceiveIndexLink(SurfaceLink):
         ml = self.detector == "ml"
         fast = batches.FastLink(self._kernels(), self.channel)
         cost = 50 * self.elements * (self.antennas + 16) * (2**self.bits if ml else 1)
-        return {"fast": fast.sampler(ml=ml), "reference": Sampler(self._reference_batch, cost)}
+        samplers = {"fast": fast.sampler(ml=ml), "reference": Sampler(self._reference_batch, cost)}
+        rare = None if ml or self.channel != Rayleigh() else self._rare()
+        return samplers if rare is None else samplers | {"rare": rare}
+
+    def _rare(self) -> Sampler | None:
+        """The rare-event sampler for greedy detection under Rayleigh fading, if there is one."""
+        return None
 
     def _describe(self, name: str, *options: str) -> str:
         parts = [name, f"N = {self.elements}", f"{self.antennas} antennas", *options]

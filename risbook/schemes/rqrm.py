@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from risbook import _arguments
-from risbook._types import Complexes, Integers
+from risbook._types import Complexes, Integers, Reals
 from risbook.constellations import pam_amplitudes
 from risbook.detectors import strongest
 from risbook.kernels.rqrm import RQRMKernels
 from risbook.labels import to_bits, to_index
-from risbook.link import Formula
+from risbook.link import Formula, Sampler
 from risbook.phases import align
+from risbook.rare.focusing import RareRQRM
 from risbook.schemes.quadrature import QuadratureLink
 from risbook.theory.rqrm import rqrm_formulas
 
@@ -80,13 +81,23 @@ class RQRM(QuadratureLink):
         return pam_amplitudes(self.pam)[level, None] * steered
 
     def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
-        decided = super()._greedy(received, channel)
         if self.pam == 2:
-            return decided
-        antenna, value = strongest(received.real)
+            return self._read_branches(received)
+        antenna, _ = strongest(received.real)
         gain = np.abs(channel[np.arange(len(channel)), antenna, : self.elements // 2]).sum(axis=-1)
-        level = np.abs(np.abs(value / gain)[:, None] - pam_amplitudes(self.pam)).argmin(axis=-1)
-        return np.concatenate([decided, to_bits(level, self._amplitude_bits)], axis=-1)
+        return self._read(received, gain)
+
+    def _read(self, received: Complexes, gain: Reals) -> Integers:
+        """Greedy detection, given the gain of the antenna whose real part is largest."""
+        size = np.abs(received.real).max(axis=-1) / gain
+        level = np.abs(size[:, None] - pam_amplitudes(self.pam)).argmin(axis=-1)
+        return np.c_[self._read_branches(received), to_bits(level, self._amplitude_bits)]
+
+    def _rare(self) -> Sampler:
+        amplitudes = pam_amplitudes(self.pam)
+        return RareRQRM(
+            self.elements, self.antennas, self.bits, amplitudes, self._unpack, self._read
+        ).sampler()
 
     def _kernels(self) -> RQRMKernels:
         amplitudes = pam_amplitudes(self.pam)

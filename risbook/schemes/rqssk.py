@@ -8,8 +8,9 @@ from risbook import _arguments
 from risbook._types import Complexes, Integers
 from risbook.channels import Rayleigh
 from risbook.kernels.rqssk import RQSSKKernels
-from risbook.link import Formula
+from risbook.link import Formula, Sampler
 from risbook.phases import blend, optimal_multiplier
+from risbook.rare.steered import RareSteered
 from risbook.schemes.quadrature import QuadratureLink
 from risbook.theory.rqssk import rqssk_formulas
 
@@ -55,6 +56,18 @@ class RQSSK(QuadratureLink):
     def _kernels(self) -> RQSSKKernels:
         optimal = self.phases == "optimal"
         return RQSSKKernels(self.elements, self.antennas, self.bits, self.polarity, optimal)
+
+    def _rare(self) -> Sampler:
+        return RareSteered(
+            self.elements,
+            self.antennas,
+            active=1,
+            bits=self.bits,
+            optimal=self.phases == "optimal",
+            fading_feed=False,
+            unpack=self._unpack,
+            detect=self._read_branches,
+        ).sampler()
 
     def _formulas(self) -> Mapping[str, Formula]:
         if self.detector != "greedy" or self.channel != Rayleigh():

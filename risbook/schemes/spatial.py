@@ -10,14 +10,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from risbook import _arguments
-from risbook._types import Complexes, Integers
+from risbook._types import Complexes, Integers, Reals
 from risbook.channels import Rayleigh
 from risbook.constellations import QAM, Constellation
-from risbook.detectors import strongest
+from risbook.detectors import strongest, strongest_symbol
 from risbook.kernels.spatial import SpatialKernels
 from risbook.labels import to_bits, to_index
-from risbook.link import Formula
+from risbook.link import Formula, Sampler
 from risbook.phases import align
+from risbook.rare.focusing import RareSpatial
 from risbook.schemes.receive_index import ReceiveIndexLink
 from risbook.theory.spatial import spatial_formulas
 
@@ -34,9 +35,26 @@ class _Focusing(ReceiveIndexLink):
     def _constellation(self) -> Constellation | None:
         return None
 
+    @property
+    def _points(self) -> Complexes:
+        return np.ones(1, complex) if self._constellation is None else self._constellation.points
+
+    def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
+        # Symbols of one amplitude are told apart by their phase alone.
+        if not self._kernels().needs_gains:
+            return self._read(received, np.ones(len(received)))
+        antenna, _ = strongest(np.abs(received))
+        return self._read(received, np.abs(channel[np.arange(len(received)), antenna]).sum(axis=-1))
+
+    def _read(self, received: Complexes, gain: Reals) -> Integers:
+        """Greedy detection, given the gain of the antenna with the most power."""
+        return to_bits(strongest_symbol(received, gain, self._constellation), self.bits)
+
     def _kernels(self) -> SpatialKernels:
-        points = np.ones(1, complex) if self._constellation is None else self._constellation.points
-        return SpatialKernels(self.elements, self.antennas, self.bits, points)
+        return SpatialKernels(self.elements, self.antennas, self.bits, self._points)
+
+    def _rare(self) -> Sampler:
+        return RareSpatial(self.elements, self.antennas, self._points, self._read).sampler()
 
     def _formulas(self) -> Mapping[str, Formula]:
         if self.channel != Rayleigh():
@@ -67,10 +85,6 @@ class SSK(_Focusing):
     @property
     def label(self) -> str:
         return self._describe("RIS-SSK")
-
-    def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
-        antenna, _ = strongest(np.abs(received))
-        return to_bits(antenna, self.index_bits)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,11 +120,3 @@ class SM(_Focusing):
         focused = super().transmit(bits, channel)
         symbol = self.constellation.points[to_index(np.asarray(bits)[:, self.index_bits :])]
         return symbol[:, None] * focused
-
-    def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
-        antenna, _ = strongest(np.abs(received))
-        use = np.arange(len(received))
-        # Symbols of one amplitude are told apart by their phase alone.
-        gain = np.abs(channel[use, antenna]).sum(axis=-1) if self._kernels().needs_gains else 1
-        symbol = self.constellation.nearest(received[use, antenna] / gain)
-        return to_bits(antenna * self.constellation.order + symbol, self.bits)

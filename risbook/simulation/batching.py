@@ -3,7 +3,7 @@
 import numpy as np
 
 from risbook._types import Integers, Reals
-from risbook.link import Sampler
+from risbook.link import Sampler, Weighted
 
 _BATCH_NANOSECONDS = 2**24
 _MAX_BATCH = 2**13
@@ -15,20 +15,28 @@ def batch_size(sampler: Sampler) -> int:
     return min(1 << (fitting.bit_length() - 1), _MAX_BATCH)
 
 
-def count_errors(sampler: Sampler, seed: int, index: int, uses: int, amplitudes: Reals) -> Integers:
+def count_errors(sampler: Sampler, seed: int, index: int, uses: int, amplitudes: Reals) -> Reals:
     """Run batch `index` of a seed at each noise amplitude.
 
     Returns a row for each: the channel uses, then the sum over uses of the wrong symbols and of
-    their square, and the same two sums for the wrong bits.
+    their square, and the same two sums for the wrong bits. Importance sampling weights them.
     """
     stream = np.random.SeedSequence(seed, spawn_key=(index,))
     wrong_bits = sampler.draw(np.random.Generator(np.random.SFC64(stream)), uses)
-    counts = np.empty((len(amplitudes), 5), np.int64)
+    counts = np.empty((len(amplitudes), 5))
     for row, amplitude in zip(counts, amplitudes, strict=True):
-        wrong = wrong_bits(amplitude).astype(np.int64)
-        if wrong.ndim == 1:
-            symbols, bits = np.minimum(wrong, 1), wrong
-        else:
-            symbols, bits = np.count_nonzero(wrong, axis=1), wrong.sum(axis=1)
-        row[:] = uses, symbols.sum(), symbols @ symbols, bits.sum(), bits @ bits
+        row[:] = uses, *_sums(wrong_bits(amplitude))
     return counts
+
+
+def _sums(outcome: Integers | Weighted) -> tuple[float, float, float, float]:
+    symbols: Integers | Reals
+    bits: Integers | Reals
+    if isinstance(outcome, Weighted):
+        symbols, bits = (outcome.wrong > 0) * outcome.weights, outcome.wrong * outcome.weights
+        return symbols.sum(), (symbols * symbols).sum(), bits.sum(), (bits * bits).sum()
+    if outcome.ndim == 1:
+        bits, wrong = outcome.astype(np.int64), int(np.count_nonzero(outcome))
+        return wrong, wrong, bits.sum(), int(bits @ bits)
+    symbols, bits = np.count_nonzero(outcome, axis=1), outcome.sum(axis=1, dtype=np.int64)
+    return symbols.sum(), int(symbols @ symbols), bits.sum(), int(bits @ bits)

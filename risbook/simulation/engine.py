@@ -1,6 +1,7 @@
 """Run batches on several cores and add them up in order."""
 
 import os
+import warnings
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Literal
@@ -14,7 +15,7 @@ from risbook.curve import Curve
 from risbook.link import Link, Sampler, check_link
 from risbook.simulation.batching import batch_size, count_errors
 from risbook.simulation.progress import progress_bar
-from risbook.simulation.stopping import MAX_TRIALS, StopRule, default_budget
+from risbook.simulation.stopping import MAX_TRIALS, StopRule, default_budget, too_few_errors
 
 MAX_WORKERS = 1024
 
@@ -27,7 +28,7 @@ def simulate(
     trials: int | None = None,
     precision: float = 0.05,
     max_trials: int | None = None,
-    method: Literal["fast", "reference"] = "fast",
+    method: Literal["fast", "reference", "rare"] = "fast",
     workers: int | None = None,
     per_bit: bool = False,
     progress: bool = True,
@@ -44,6 +45,8 @@ def simulate(
         max_trials: The budget of a point that does not reach `precision`. The default is ten
             million channel uses, or about a core-minute's worth for a costly link.
         method: ``"fast"`` is compiled. ``"reference"`` runs the link's own NumPy methods.
+            ``"rare"`` is importance sampling: unbiased, and about as quick at a BER of 1e-15 as at
+            1e-3. It warns if a point ends with too few effective errors to trust.
         workers: The number of threads. The default is every core that this process may use.
         per_bit: Read `snr_db` as Eb/N0. The curve's `snr_db` is still Es/N0.
         progress: Show a progress bar on runs longer than two seconds.
@@ -58,8 +61,7 @@ def simulate(
     """
     check_link(link)
     snr = _arguments.snr_points(snr_db) + _arguments.flag("per_bit", per_bit) * link.bits_db
-    samplers = link._samplers()
-    sampler = samplers[_arguments.option("method", method, samplers)]
+    sampler = _sampler(link, method)
     rule = _stop_rule(sampler, trials, precision, max_trials)
     seed = _arguments.seed(seed)
     threads = (
@@ -68,9 +70,27 @@ def simulate(
     progress = _arguments.flag("progress", progress)
 
     counts = _run(sampler, 10 ** (-snr / 20), seed, rule, threads, progress)
+    if method == "rare" and (doubtful := too_few_errors(counts)).any():
+        warnings.warn(
+            f"at {snr[doubtful].tolist()} dB a few weights decide the estimate, so it and its "
+            "standard error are probably too low: allow more trials, or ask for a higher BER",
+            stacklevel=2,
+        )
     return Curve._from_counts(
         link, snr, counts, method=method, seed=seed, stop=rule.reasons(counts)
     )
+
+
+def _sampler(link: Link, method: str) -> Sampler:
+    samplers = link._samplers()
+    if method == "rare" and method not in samplers:
+        raise ValueError(
+            f"method='rare' cannot serve '{link.label}'. It serves greedy SSK, SM, RQRM and RQSSK "
+            "under Rayleigh fading, GRQSM with up to 16 active antennas and a Rayleigh or fixed "
+            "feed, and PSM with precoder='zfc', no estimation error and more elements than "
+            "transmit antennas. Use method='fast'"
+        )
+    return samplers[_arguments.option("method", method, samplers)]
 
 
 def _stop_rule(
@@ -94,15 +114,15 @@ def _cores() -> int:
 
 def _run(
     sampler: Sampler, amplitudes: Reals, seed: int, rule: StopRule, threads: int, progress: bool
-) -> Integers:
+) -> Reals:
     """Add up batches in their own order, so that no count depends on which thread was first."""
     if sampler.compiled:
         count_errors(sampler, seed, 0, 1, amplitudes[:1])  # compile here, where Ctrl-C reaches
     size = batch_size(sampler)
     starts = iter(range(0, rule.budget, size))
-    counts = np.zeros((len(amplitudes), 5), np.int64)
+    counts = np.zeros((len(amplitudes), 5))
     running = np.ones(len(amplitudes), bool)
-    queue: deque[tuple[Integers, Future[Integers]]] = deque()
+    queue: deque[tuple[Integers, Future[Reals]]] = deque()
     pool = ThreadPoolExecutor(threads, thread_name_prefix="risbook")
 
     def submit_next() -> None:

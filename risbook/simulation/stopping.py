@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from risbook._types import Integers, Reals, Strings
+from risbook._types import Reals, Strings
 from risbook.intervals import standard_error
 from risbook.link import Sampler
 
@@ -29,16 +29,16 @@ class StopRule:
     budget: int
     precision: float | None
 
-    def precise(self, counts: Integers) -> NDArray[np.bool_]:
+    def precise(self, counts: Reals) -> NDArray[np.bool_]:
         if self.precision is None:
             return np.zeros(len(counts), bool)
-        return (counts[:, 1] >= _MIN_WRONG_SYMBOLS) & (_relative_error(counts) < self.precision)
+        return ~too_few_errors(counts) & (_relative_error(counts) < self.precision)
 
-    def reasons(self, counts: Integers) -> Strings:
+    def reasons(self, counts: Reals) -> Strings:
         otherwise = "trials" if self.precision is None else "budget"
         return np.where(self.precise(counts), "precision", otherwise)
 
-    def expected_length(self, counts: Integers) -> int:
+    def expected_length(self, counts: Reals) -> int:
         """The channel uses that the slowest point will probably need."""
         if self.precision is None:
             return self.budget
@@ -46,7 +46,16 @@ class StopRule:
         return int(min(needed.max(), self.budget))
 
 
-def _relative_error(counts: Integers) -> Reals:
+def too_few_errors(counts: Reals) -> NDArray[np.bool_]:
+    """Whether the effective number of wrong symbols, (Σx)²/Σx², is too small to trust.
+
+    Unweighted, with one receiver, that is their plain count.
+    """
+    _, wrong, squares, _, _ = counts.T
+    return (wrong**2 < _MIN_WRONG_SYMBOLS * squares) | (squares == 0)
+
+
+def _relative_error(counts: Reals) -> Reals:
     uses, _, _, wrong, squares = counts.T
     error = standard_error(uses, wrong, squares) * uses
     return np.divide(error, wrong, out=np.full(len(counts), np.inf), where=wrong > 0)

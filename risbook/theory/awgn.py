@@ -10,7 +10,7 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse, spatial
+from scipy import interpolate, sparse, spatial
 
 from risbook import _arguments
 from risbook._types import Complexes, Integers, Reals
@@ -36,6 +36,19 @@ def awgn_ber(constellation: Constellation, snr_db: ArrayLike, *, per_bit: bool =
         snr *= constellation.bits
     rings = Rings.of(constellation)
     return rings.shares @ rings.wrong_bits(snr) / constellation.bits
+
+
+def tabulated_wrong_bits(constellation: Constellation, snr: Reals) -> Reals:
+    """A symbol's mean wrong bits at many linear SNRs, interpolated from one exact table."""
+    spline, root = _table(constellation), np.sqrt(snr)
+    return np.exp(spline(np.minimum(root, spline.x[-1]))) * (root < spline.x[-1])
+
+
+@cache
+def _table(constellation: Constellation) -> interpolate.CubicSpline:
+    rings, closest = Rings.of(constellation), error_spectrum(constellation.points)[0][1]
+    roots = np.linspace(0, 1, 200) ** 2 * np.sqrt(4 * 600 / closest)
+    return interpolate.CubicSpline(roots, np.log(rings.shares @ rings.wrong_bits(roots**2)))
 
 
 def group_by_amplitude(points: Complexes) -> tuple[Reals, Integers]:

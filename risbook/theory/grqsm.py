@@ -8,9 +8,12 @@ from dataclasses import dataclass
 from functools import partial
 from math import pi, sqrt
 
+from risbook.channels import Channel, Rayleigh, Rician
 from risbook.codebooks import Codebook
 from risbook.link import Formula
 from risbook.theory import pairwise
+from risbook.theory.grqsm_finite import FiniteSurface
+from risbook.theory.rqssk import rqssk_formulas
 from risbook.theory.swaps import SwapStatistics, generic_statistics, swap_statistics
 
 
@@ -28,18 +31,16 @@ class Contest:
 
     def ber(self, statistics: Callable[[Codebook], SwapStatistics], noise: float) -> float:
         """(17), from (20) and (21)."""
-        swaps, active = statistics(self.codebook), self.codebook.active
+        swaps = statistics(self.codebook)
         peps = (
             pairwise.gil_pelaez(self.mean, target + noise / 2, rival + noise / 2)
             for target in self.target
             for rival in self.rival
         )
         pep = sum(chance * value for chance, value in zip(swaps.cases, peps, strict=True))
-        wrong_set = active * (self.codebook.antennas - active) * pep
         alone, shared = (pairwise.sign_error(self.mean, v, noise) for v in self.target)
         flip = swaps.shared * shared + (1 - swaps.shared) * alone
-        polarity = max(1 - wrong_set, 0) * active * flip / (active + self.codebook.bits)
-        return polarity + swaps.rho * wrong_set
+        return swaps.ber(self.codebook, pep, flip)
 
 
 def grqsm_formulas(
@@ -52,6 +53,20 @@ def grqsm_formulas(
     else:
         target = n * (1 / 2 + 1 / (4 * k) - mean**2), n * (1 / 2 - mean**2)  # Theorem 1
     return _formulas(Contest(codebook, n * mean, target, (n / 2, n * (1 / 2 - 1 / (4 * k)))))
+
+
+def finite_formulas(
+    elements: int, codebook: Codebook, optimal: bool, feed: Channel | None
+) -> dict[str, Formula]:
+    """What can be said of RIS-GRQSM without the central limit theorem."""
+    if feed is None and codebook.active == 1 < codebook.antennas == codebook.size:
+        return {"exact": rqssk_formulas(elements, codebook.antennas, True, optimal)["exact"]}
+    if optimal or not (feed is None or isinstance(feed, Rayleigh | Rician)):
+        return {}
+    surface = FiniteSurface(elements, codebook, None if feed is None else getattr(feed, "k", 0.0))
+    if codebook.active == codebook.antennas:
+        return {"exact": Formula(surface.ber, "exact", "exact theory")}
+    return {"finite-n": Formula(surface.ber, "approximation", "finite-N theory")}
 
 
 def partitioned_formulas(

@@ -9,16 +9,17 @@ from functools import cache, lru_cache, partial
 from typing import Protocol
 
 import numpy as np
-from scipy import interpolate, special
+from scipy import special
 
 from risbook._types import Reals
 from risbook.constellations import Constellation
 from risbook.link import Estimator, Formula
-from risbook.theory.awgn import Rings, error_spectrum, group_by_amplitude
+from risbook.theory.awgn import error_spectrum, group_by_amplitude, tabulated_wrong_bits
 from risbook.theory.hamming import hamming, mean_distance
 from risbook.theory.psm_cross import extra_wrong_bits
 from risbook.theory.psm_gain import GainLaw
 from risbook.theory.sampling import mean_and_error
+from risbook.theory.strongest import has_one_amplitude, psk_wrong_bits
 
 _MAX_GREEDY_ANTENNAS = 32  # beyond this, an alternating sum over the rivals loses its digits
 _CROSS_TERMS = 2**18
@@ -53,12 +54,9 @@ def psm_formulas(link: Precoded) -> dict[str, Formula]:
                 ber=_union(link, partial(_two_terms, rho=(1 / 4, 1 / 3))),
             ),
         }
-    one_amplitude = np.allclose(np.abs(link.constellation.points), 1)
-    if link.antennas > _MAX_GREEDY_ANTENNAS:
-        return {}
-    if one_amplitude:
+    if has_one_amplitude(link.constellation):
         return {"gain-law": Formula.sampled("exact", title, ber=partial(_greedy_psk, link))}
-    if link.constellation.axis_levels is None:
+    if link.constellation.axis_levels is None or link.antennas > _MAX_GREEDY_ANTENNAS:
         return {}
     return {"gain-law": Formula.sampled("approximation", title, ber=partial(_greedy_qam, link))}
 
@@ -85,8 +83,9 @@ def _union(link: Precoded, pep: Callable[[Reals], Reals]) -> Estimator:
 
 
 def _ml(link: Precoded, noise: float) -> tuple[float, float]:
-    found = _awgn_wrong_bits(link.constellation)
-    same = link.gain_law.expect(lambda gain: found(gain**2 / noise))
+    same = link.gain_law.expect(
+        lambda gain: tabulated_wrong_bits(link.constellation, gain**2 / noise)
+    )
     extra = extra_wrong_bits(_joint_gains(link) / np.sqrt(noise), link.constellation.points)
     return _total(link, same, mean_and_error(extra))
 
@@ -116,24 +115,6 @@ def _cross_terms(link: Precoded) -> tuple[Reals, Reals]:
     return squares, (link.antennas - 1) * wrong_bits
 
 
-def _awgn_wrong_bits(constellation: Constellation) -> Callable[[Reals], Reals]:
-    """A symbol's exact mean wrong bits against the linear SNR, interpolated from one table."""
-
-    def wrong_bits(snr: Reals) -> Reals:
-        spline = _awgn_table(constellation)
-        root = np.sqrt(snr)
-        return np.exp(spline(np.minimum(root, spline.x[-1]))) * (root < spline.x[-1])
-
-    return wrong_bits
-
-
-@cache
-def _awgn_table(constellation: Constellation) -> interpolate.CubicSpline:
-    rings, closest = Rings.of(constellation), error_spectrum(constellation.points)[0][1]
-    roots = np.linspace(0, 1, 200) ** 2 * np.sqrt(4 * 600 / closest)
-    return interpolate.CubicSpline(roots, np.log(rings.shares @ rings.wrong_bits(roots**2)))
-
-
 def _rival_terms(link: Precoded) -> list[tuple[int, float]]:
     """The target beats its n rivals with chance Σₖ (−1)ᵏ C(n, k) exp(−k|y|²/N0).
 
@@ -145,18 +126,11 @@ def _rival_terms(link: Precoded) -> list[tuple[int, float]]:
 
 
 def _greedy_psk(link: Precoded, noise: float) -> tuple[float, float]:
-    found = _awgn_wrong_bits(link.constellation)
-    lost = mean_distance(link.antennas) + link.constellation.bits / 2
-
-    def wrong_bits(gain: Reals) -> Reals:
-        snr = gain**2 / noise
-        terms = [
-            factor * np.exp(snr / shrink - snr) * (found(snr / shrink) - lost * (shrink > 1))
-            for shrink, factor in _rival_terms(link)
-        ]
-        return np.sum(terms, axis=0) / link.bits
-
-    return link.gain_law.expect(wrong_bits)
+    return link.gain_law.expect(
+        lambda gain: (
+            psk_wrong_bits(link.constellation, link.antennas, gain, noise, noise) / link.bits
+        )
+    )
 
 
 def _greedy_qam(link: Precoded, noise: float) -> tuple[float, float]:

@@ -78,10 +78,12 @@ class GainLaw:
 def exact_gain_law(elements: int, antennas: int, sources: int, k: float) -> GainLaw:
     rng, order = fixed_generator(), sources - antennas + 1
     samples = _GROUPS * int(np.clip(2**17 // elements, 16, 1024))
-    power, aligned, leaked = _geometry(rng, samples, elements, antennas - 1)
+    inside, chance = _leak_lattice(rng, samples, antennas - 1, order)
+    power, aligned, leaked = _geometry(rng, inside, elements, antennas - 1)
     f = rng.noncentral_chisquare(2 * (antennas - 1), 2 * k * sources * leaked) / 2
     strength = k * sources * aligned
     g, weights = _gamma_lattice(rng, order, 1e-4 * np.minimum(f / (1 + strength), 1))
+    weights *= chance[:, None]
     column, right = _between(np.log1p(strength[:, None] * g / (g + f[:, None])))
     row, up = _between(np.log(power / (k + 1))[:, None])
     shape = _GROUPS, int(row.max() - row.min() + 2), int(column.max() + 2)
@@ -108,29 +110,39 @@ def _between(logarithm: Reals) -> tuple[Integers, Reals]:
     return below.astype(np.int64), share
 
 
+def _leak_lattice(
+    rng: np.random.Generator, samples: int, others: int, order: int
+) -> tuple[Reals, Reals]:
+    """Weighted, stratified Gamma(others) values, which favour the large ones that cause fades."""
+    scale = 1 + order / others / 2
+    strata = (np.arange(samples) // _GROUPS + rng.random(samples)) * _GROUPS / samples
+    values = scale * special.gammaincinv(others, strata)
+    return values, np.exp(values * (1 / scale - 1))
+
+
 def _geometry(
-    rng: np.random.Generator, samples: int, elements: int, others: int
+    rng: np.random.Generator, inside: Reals, elements: int, others: int
 ) -> tuple[Reals, Reals, Reals]:
     """|h|², |hu|²/|h|², and the power of u in the span of the other rows.
 
-    The target's row and u span a plane, which a random subspace meets as a fixed subspace meets a
+    u and the target's row span a plane, which a random subspace meets as a fixed subspace meets a
     random plane. That plane needs only four coordinates, two inside the subspace and two outside.
+    `inside` is the power there of the Gaussian vector that gives u its direction.
     """
+    samples = len(inside)
     squares = rng.standard_exponential((samples, elements))
-    energy = squares.sum(axis=1)
-    along = np.sqrt(squares).sum(axis=1) / np.sqrt(energy)
-    dimensions = np.array([others, elements - others])
-    first, second = np.zeros((2, samples, 2, 2), complex)
-    first[:, :, 0] = np.sqrt(rng.standard_gamma(dimensions, (samples, 2)))
-    second[:, :, 0] = complex_normal(rng, samples, 2)
-    second[:, :, 1] = np.sqrt(rng.standard_gamma(dimensions - 1, (samples, 2)))
-    first /= np.linalg.norm(first, axis=(1, 2), keepdims=True)
-    second -= first * (first.conj() * second).sum(axis=(1, 2), keepdims=True)
-    second /= np.linalg.norm(second, axis=(1, 2), keepdims=True)
-    across = np.sqrt(np.maximum(elements - along**2, 0))
-    wave = along[:, None, None] * first + across[:, None, None] * second
-    powers = np.abs(wave) ** 2
-    return energy * np.abs(first[:, 1, 0]) ** 2, powers[:, 1, 0], powers[:, 0].sum(axis=1)
+    along = np.sqrt(squares).sum(axis=1) / np.sqrt(elements)
+    across = np.sqrt(np.maximum(squares.sum(axis=1) - along**2, 0))
+    wave, normal = np.zeros((2, samples, 2, 2), complex)
+    wave[:, :, 0] = np.sqrt(np.c_[inside, rng.standard_gamma(elements - others, samples)])
+    normal[:, :, 0] = complex_normal(rng, samples, 2)
+    normal[:, :, 1] = np.sqrt(rng.standard_gamma([others - 1, elements - others - 1], (samples, 2)))
+    wave /= np.linalg.norm(wave, axis=(1, 2), keepdims=True)
+    normal -= wave * (wave.conj() * normal).sum(axis=(1, 2), keepdims=True)
+    normal /= np.linalg.norm(normal, axis=(1, 2), keepdims=True)
+    outside = np.abs(along[:, None] * wave[:, 1] + across[:, None] * normal[:, 1]) ** 2
+    power, shares = outside.sum(axis=1), elements * np.abs(wave[:, :, 0]) ** 2
+    return power, shares[:, 1] * outside[:, 0] / power, shares[:, 0]
 
 
 def _gamma_lattice(rng: np.random.Generator, order: int, lowest: Reals) -> tuple[Reals, Reals]:

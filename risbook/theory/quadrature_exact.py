@@ -10,7 +10,7 @@ the real parts before noise are independent and are:
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from math import log2
 
 import numpy as np
 from scipy import special
@@ -36,57 +36,57 @@ class QuadratureBranch:
 
     def exact(self, noise: float) -> float:
         """The BER with no approximation."""
-        return self._ber(self._wrong_bits, noise)
+        return self.mix(*(self._case(self.wrong_bits, noise, apart) for apart in (False, True)))
 
     def union_bound(self, noise: float) -> float:
         """An upper bound: the rivals' chances of winning are added, as if they were exclusive."""
-        return self._ber(self._wrong_bits_bound, noise)
+        return self.mix(*(self._case(self._bound, noise, apart) for apart in (False, True)))
 
-    def balanced(self, noise: float) -> float:
+    def second_order(self, noise: float) -> float:
         """The BER with the optimal λ, from the dual expanded to second order about 1/2.
 
         Optimising removes the target's N(0, N/4) term and subtracts a small χ² term.
         """
-        same, apart = (partial(self._wrong_bits, noise=noise, apart=case) for case in (False, True))
 
         def after_balancing(t: Reals) -> Reals:
             lowered = t[:, None] - _BALANCING_COST * _NORMAL_NODES**2
-            return apart(lowered) @ _NORMAL_WEIGHTS / _NORMAL_WEIGHTS.sum()
+            wrong = self.wrong_bits(lowered, noise, _exceeds(lowered, self.elements / 2 + noise))
+            return wrong @ _NORMAL_WEIGHTS / _NORMAL_WEIGHTS.sum()
 
-        target = RayleighSum(self.terms, self.scale, noise / 2)
-        return target.expect(lambda t: self._mix(same(t), after_balancing(t)))
+        apart = RayleighSum(self.terms, self.scale, noise / 2).expect(after_balancing)
+        return self.mix(self.coinciding(noise), apart)
 
-    def _ber(self, wrong_bits: Callable[..., Reals], noise: float) -> float:
-        same, apart = (
-            RayleighSum(self.terms, self.scale, noise / 2 + case * self.elements / 4).expect(
-                partial(wrong_bits, noise=noise, apart=case)
-            )
-            for case in (False, True)
-        )
-        return float(self._mix(np.asarray(same), np.asarray(apart)))
+    def coinciding(self, noise: float) -> float:
+        """The mean wrong bits when the I and Q antennas coincide."""
+        return self._case(self.wrong_bits, noise, apart=False)
 
-    def _mix(self, same: Reals, apart: Reals) -> Reals:
+    def mix(self, same: float, apart: float) -> float:
         """The BER, from the wrong bits when the I and Q antennas coincide and when they differ."""
-        bits = np.log2(self.antennas) + self.polarity
+        bits = log2(self.antennas) + self.polarity
         return (same + (self.antennas - 1) * apart) / self.antennas / bits
 
-    def _rival_wins(self, t: Reals, noise: float, apart: bool) -> tuple[Reals, Reals]:
-        """The chance that one idle antenna exceeds |t|, and that the last rival does."""
-        idle = special.erfc(np.abs(t) / np.sqrt(self.elements + noise))
-        return idle, special.erfc(np.abs(t) / np.sqrt(self.elements / 2 + noise)) if apart else idle
-
-    def _wrong_bits(self, t: Reals, noise: float, apart: bool) -> Reals:
-        """The mean number of wrong bits when the target receives t."""
-        idle, last = self._rival_wins(t, noise, apart)
+    def wrong_bits(self, t: Reals, noise: float, last: Reals) -> Reals:
+        """The mean wrong bits when the target receives t. One rival wins with the chance `last`."""
+        idle = _exceeds(t, self.elements + noise)
         log_wins = special.xlog1py(self.antennas - 2, -idle) + special.xlog1py(1, -last)
         flipped = self.polarity * (t < 0) * np.exp(log_wins)
         return -np.expm1(log_wins) * self._cost_of_losing + flipped
 
-    def _wrong_bits_bound(self, t: Reals, noise: float, apart: bool) -> Reals:
-        idle, last = self._rival_wins(t, noise, apart)
+    def _bound(self, t: Reals, noise: float, last: Reals) -> Reals:
+        idle = _exceeds(t, self.elements + noise)
         return ((self.antennas - 2) * idle + last) * self._cost_of_losing + self.polarity * (t < 0)
+
+    def _case(self, wrong_bits: Callable[..., Reals], noise: float, apart: bool) -> float:
+        target = RayleighSum(self.terms, self.scale, noise / 2 + apart * self.elements / 4)
+        last = self.elements / (1 + apart) + noise
+        return target.expect(lambda t: wrong_bits(t, noise, _exceeds(t, last)))
 
     @property
     def _cost_of_losing(self) -> float:
         """The mean Hamming distance to another antenna, and half a bit for a random sign."""
         return mean_distance(self.antennas) + self.polarity / 2
+
+
+def _exceeds(t: Reals, power: float) -> Reals:
+    """The chance that the real part of a CN(0, power) value exceeds t in magnitude."""
+    return special.erfc(np.abs(t) / np.sqrt(power))

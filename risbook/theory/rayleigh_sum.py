@@ -36,14 +36,22 @@ def log_rayleigh_mgf(argument: ArrayLike) -> Complexes:
 
 @dataclass(frozen=True)
 class RayleighSum:
-    """T = scale·(X₁ + … + X_terms) + N(0, variance), where each X has density x·exp(−x²/2)."""
+    """T = scale·(X₁ + … + X_terms) + N(0, variance), where each X has density x·exp(−x²/2).
+
+    With `half_normal`, the sum has one more term, which is |N(0, 1)|.
+    """
 
     terms: int
     scale: float
     variance: float
+    half_normal: bool = False
 
-    def expect(self, function: Callable[[Reals], Reals]) -> float:
+    def expect(
+        self, function: Callable[[Reals], Reals], guide: Callable[[Reals], Reals] | None = None
+    ) -> float:
         """E function(T), for a function that is never negative, and smooth except at 0.
+
+        A cheaper `guide` of about the same shape may stand in for it while the range is sought.
 
         >>> second_moment = RayleighSum(2, 1, 3).expect(np.square)
         >>> round(second_moment - np.pi, 6)
@@ -54,7 +62,9 @@ class RayleighSum:
         points, widths = self._tilted_moments(tilts)
         # The saddle-point estimate of the integrand shows where the integral's mass lies.
         with np.errstate(divide="ignore"):
-            height = self._cumulant(tilts).real - tilts * points + np.log(function(points))
+            height = (
+                self._cumulant(tilts).real - tilts * points + np.log((guide or function)(points))
+            )
         if height.max() < -700:
             return 0.0
         kept = np.flatnonzero(height > height.max() - _NEGLIGIBLE_NATS)
@@ -64,23 +74,32 @@ class RayleighSum:
         return float(weights @ (density * function(t)))
 
     def _cumulant(self, s: Reals | Complexes) -> Complexes:
-        return self.terms * log_rayleigh_mgf(self.scale * s) + self.variance * s * s / 2
+        return self._log_mgf(self.scale * s) + self.variance * s * s / 2
+
+    def _log_mgf(self, z: Reals | Complexes) -> Complexes:
+        """Of the sum, before it is scaled."""
+        total = self.terms * log_rayleigh_mgf(z)
+        return total + np.log(special.erfcx(-z / np.sqrt(2))) if self.half_normal else total
 
     def _tilted_moments(self, tilts: Reals) -> tuple[Reals, Reals]:
         """The mean and standard deviation of T when its density is weighted by exp(tilt·t)."""
         z = self.scale * tilts
         step = 1e-3 * np.maximum(-z, 1)
-        change = np.subtract(log_rayleigh_mgf(z + 1j * step), log_rayleigh_mgf(z))
-        mean = self.terms * self.scale * change.imag / step + self.variance * tilts
-        variance = -2 * self.terms * self.scale**2 * change.real / step**2 + self.variance
-        return mean, np.sqrt(variance)
+        change = np.subtract(self._log_mgf(z + 1j * step), self._log_mgf(z))
+        mean = self.scale * change.imag / step + self.variance * tilts
+        return mean, np.sqrt(-2 * self.scale**2 * change.real / step**2 + self.variance)
 
     def _density(self, t: Reals, tilts: Reals, widths: Reals) -> Reals:
-        # The transform of a short sum decays only as a power, so its line must be longer.
-        reach = 9 + 600 / self.terms**2 + 60 / self.terms
-        steps = _LINE_STEP / widths
-        s = tilts[:, None] + 1j * steps[:, None] * np.arange(0.5, reach / _LINE_STEP)
+        heights, steps = line_steps(self.terms, widths)
+        s = tilts[:, None] + 1j * heights
         return np.exp(self._cumulant(s) - s * t[:, None]).real.sum(axis=1) * steps / np.pi
+
+
+def line_steps(terms: int, widths: Reals) -> tuple[Reals, Reals]:
+    """The midpoint rule's heights and step above each saddle point, given the tilted deviations."""
+    # The transform of a short sum decays only as a power, so its line must be longer.
+    reach, steps = 9 + 600 / terms**2 + 60 / terms, _LINE_STEP / widths
+    return steps[:, None] * np.arange(0.5, reach / _LINE_STEP), steps
 
 
 def focused_gain(elements: int) -> RayleighSum:

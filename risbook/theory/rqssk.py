@@ -10,6 +10,7 @@ from math import exp, log, log2, pi, sqrt
 
 from risbook.link import Formula
 from risbook.theory import pairwise
+from risbook.theory.balanced_exact import BalancedBranch
 from risbook.theory.quadrature_exact import QuadratureBranch
 
 
@@ -22,7 +23,10 @@ def rqssk_formulas(
         partial(paper.pep, way) for way in (pairwise.gil_pelaez, pairwise.pearson)
     )
     if optimal:
-        own = {"second-order": Formula(branch.balanced, "approximation", "second-order theory")}
+        own = {
+            "exact": Formula(BalancedBranch(branch).ber, "exact", "exact theory"),
+            "second-order": Formula(branch.second_order, "approximation", "second-order theory"),
+        }
     else:
         own = {
             "exact": Formula(branch.exact, "exact", "exact theory"),

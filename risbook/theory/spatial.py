@@ -4,6 +4,7 @@ from risbook.constellations import Constellation
 from risbook.link import Formula
 from risbook.theory.spatial_greedy import GreedySM, GreedySSK
 from risbook.theory.spatial_ml import MLUnion
+from risbook.theory.strongest import has_one_amplitude
 
 
 def spatial_formulas(
@@ -15,7 +16,9 @@ def spatial_formulas(
         return {"clt": Formula(union.ber, "approximation", "union bound with the CLT")}
     if constellation is not None:
         sm = GreedySM(elements, antennas, constellation)
-        return {"two-step": Formula(sm.ber, "approximation", "two-step theory")}
+        exact = {"exact": Formula(sm.exact, "exact", "exact theory")}
+        two_step = {"two-step": Formula(sm.two_step, "approximation", "two-step theory")}
+        return exact | two_step if has_one_amplitude(constellation) else two_step
     ssk = GreedySSK(elements, antennas)
     return {
         "exact": Formula(ssk.exact, "exact", "exact theory"),

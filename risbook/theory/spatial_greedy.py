@@ -8,36 +8,16 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import special
 
 from risbook._types import Reals
 from risbook.constellations import Constellation
 from risbook.theory.awgn import Rings, group_by_amplitude
 from risbook.theory.hamming import hamming, mean_distance
 from risbook.theory.rayleigh_sum import focused_gain
+from risbook.theory.strongest import losses, psk_wrong_bits
 
-_NODES, _WEIGHTS = special.roots_legendre(64)
-_REACH = 8
 _RADII = np.append(np.linspace(0, 2, 201), [3, 10])
 _CIRCLE = np.exp(2j * np.pi * (np.arange(256) + 0.37) / 256)
-
-
-def _losses(signal: Reals, noise: float, rival: float, rivals: int) -> tuple[Reals, Reals]:
-    """Magnitudes r of the target, and the chance of having each and losing: (signals, nodes).
-
-    `signal` is the target's noiseless magnitude, and `rival` is one rival's total power.
-    """
-    # Up to a factor of `rivals`, the integrand is this Gaussian bump.
-    shrink = rival / (rival + noise)
-    centre, width = signal[:, None] * shrink, np.sqrt(noise * shrink / 2)
-    start = np.maximum(-_REACH * width, -centre)
-    half = (_REACH * width - start) / 2
-    offset = start + half * (1 + _NODES)
-    r = centre + offset
-    gap = offset - signal[:, None] * noise / (rival + noise)  # r − signal, without cancelling
-    rice = 2 * r / noise * np.exp(-(gap**2) / noise) * special.i0e(2 * r * signal[:, None] / noise)
-    beaten = -np.expm1(special.xlog1py(rivals, -np.exp(-(r**2) / rival)))
-    return r, half * _WEIGHTS * rice * beaten
 
 
 @dataclass(frozen=True)
@@ -47,7 +27,7 @@ class GreedySSK:
 
     def exact(self, noise: float) -> float:
         def lost(gain: Reals) -> Reals:
-            return _losses(np.abs(gain), noise, self.elements + noise, self.antennas - 1)[1].sum(1)
+            return losses(np.abs(gain), noise, self.elements + noise, self.antennas - 1)[1].sum(1)
 
         per_bit = mean_distance(self.antennas) / np.log2(self.antennas)
         return per_bit * focused_gain(self.elements).expect(lost)
@@ -66,17 +46,25 @@ class GreedySSK:
 
 @dataclass(frozen=True)
 class GreedySM:
-    """Antenna errors and symbol errors are each exact, given the gain and the symbol.
-
-    Two things are approximate, and both fade at low error rates. The two kinds of error are
-    taken as independent. And a winning rival is given its typical magnitude and the mean gain.
-    """
-
     elements: int
     antennas: int
     constellation: Constellation
 
-    def ber(self, noise: float) -> float:
+    def exact(self, noise: float) -> float:
+        """For symbols of one amplitude."""
+        rival, bits = self.elements + noise, np.log2(self.antennas) + self.constellation.bits
+
+        def wrong_bits(gain: Reals) -> Reals:
+            return psk_wrong_bits(self.constellation, self.antennas, np.abs(gain), noise, rival)
+
+        return focused_gain(self.elements).expect(wrong_bits) / bits
+
+    def two_step(self, noise: float) -> float:
+        """Antenna errors and symbol errors are each exact, given the gain and the symbol.
+
+        Two things are approximate, and both fade at low error rates. The two kinds of error are
+        taken as independent. And a winning rival is given its typical magnitude and the mean gain.
+        """
         rings, rivals = Rings.of(self.constellation), self.antennas - 1
         guesses = _guessing_cost(self.constellation)
         mean_gain = self.elements * np.sqrt(np.pi) / 2
@@ -86,7 +74,7 @@ class GreedySM:
             if_found = rings.wrong_bits(gain**2 / noise)
             for k, amplitude in enumerate(rings.amplitudes):
                 rival = self.elements * amplitude**2 + noise
-                r, chance = _losses(amplitude * np.abs(gain), noise, rival, rivals)
+                r, chance = losses(amplitude * np.abs(gain), noise, rival, rivals)
                 winner = np.sqrt(np.maximum(r**2, rival * np.log(rivals)) + rival)
                 cost = mean_distance(self.antennas) + np.interp(
                     winner / mean_gain, _RADII, guesses[k]

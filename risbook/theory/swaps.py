@@ -30,6 +30,15 @@ class SwapStatistics:
     rho: float
     leaving: float
     shared: float
+
+    def ber(self, codebook: Codebook, pep: float, flip: float) -> float:
+        """(17) of Dinan et al. (2025), from the chances of one swap and of one wrong sign."""
+        active = codebook.active
+        wrong_set = active * (codebook.antennas - active) * pep
+        return (
+            max(1 - wrong_set, 0) * active * flip / (active + codebook.bits) + self.rho * wrong_set
+        )
+
     exact: bool
 
 

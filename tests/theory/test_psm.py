@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import special, stats
@@ -70,8 +72,8 @@ def test_greedy_qam_theory_is_close_and_has_the_floor(detector):
     simulated = rb.simulate(link, snr_db, seed=1, precision=0.015)
     np.testing.assert_allclose(rb.theory(link, snr_db).ber, simulated.ber, rtol=0.07)
     if detector == "sodd":
-        with pytest.raises(ValueError, match=r"floor at 6\.\d\de-02"):
-            rb.required_snr(link, ber=1e-3)
+        with pytest.raises(ValueError, match=r"floor at 6\.[01]\de-02"):
+            rb.required_snr(replace(link, elements=64), ber=1e-3)
 
 
 @pytest.mark.parametrize("precoder", ["zfc", "frobenius"])
@@ -95,3 +97,8 @@ def test_estimation_errors_have_no_theory_and_no_capacity():
         rb.theory(link, 0)
     with pytest.raises(ValueError, match="no channel_error"):
         rb.capacity(link, 0)
+
+
+def test_a_surface_no_larger_than_the_transmitter_has_no_theory():
+    with pytest.raises(ValueError, match="no theory"):
+        rb.theory(psm(8, 2, 8), 0)
