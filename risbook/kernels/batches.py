@@ -11,7 +11,8 @@ import numpy as np
 from risbook._types import Complexes, Integers, Singles
 from risbook.channels import Channel, Rayleigh
 from risbook.kernels.detection import add_noise, nearest
-from risbook.kernels.fading import Fading, new_key
+from risbook.kernels.fading import Fading, new_key, pieces
+from risbook.kernels.gaussian import fill_unbounded
 from risbook.link import Batch, Sampler
 
 #: Reads received values, (2, antennas, uses), and writes the decided messages.
@@ -27,9 +28,10 @@ def gaussian_signal(
     rng: np.random.Generator, antennas: int, uses: int, power: float | Singles
 ) -> Singles:
     """CN(0, power) at every antenna. The power may differ from use to use."""
-    # Drawn in float64, whose tail does not end at any error rate that can be simulated.
-    samples = rng.standard_normal((2, antennas, uses))
-    return np.multiply(samples, np.sqrt(power / 2), dtype=np.float32)
+    samples = np.empty((2, antennas, uses), np.float32)
+    fill_unbounded(samples.reshape(2, -1), new_key(rng))
+    samples *= np.sqrt(power, dtype=np.float32)
+    return samples
 
 
 def as_constellations(candidates: Singles) -> Complexes:
@@ -89,8 +91,12 @@ class Kernels(ABC):
         """The noiseless signal of every message, along a new first axis."""
 
     @abstractmethod
-    def greedy(self, matrices: Singles | None, uses: int) -> Detector:
-        """The greedy detector for these channels, which are given if it `needs_gains`."""
+    def greedy(self, gains: Singles) -> Detector:
+        """The greedy detector for channels with these `gains`."""
+
+    def gains(self, matrices: Singles) -> Singles:
+        """What the greedy detector knows of each antenna, (antennas, uses): 1 if nothing."""
+        return np.ones((self.antennas, len(matrices)), np.float32)
 
 
 @dataclass(frozen=True)
@@ -120,13 +126,22 @@ class FastLink:
         messages = rng.integers(2**self.kernels.bits, size=uses)
         signal = gaussian_signal(rng, self.kernels.antennas, uses, self.kernels.elements)
         self.kernels.transmit_rayleigh(messages, new_key(rng), signal)
-        return noisy_batch(rng, messages, signal, self.kernels.greedy(None, uses))
+        return noisy_batch(
+            rng, messages, signal, self.kernels.greedy(np.ones(signal.shape[1:], np.float32))
+        )
 
     def _matrix_batch(self, rng: np.random.Generator, uses: int) -> Batch:
         messages = rng.integers(2**self.kernels.bits, size=uses)
-        matrices = self._fading.draw(rng, uses)
-        signal = self.kernels.transmit(messages, matrices)
-        return noisy_batch(rng, messages, signal, self.kernels.greedy(matrices, uses))
+        signals, gains = [], []
+        for part in np.split(messages, np.cumsum(self._pieces(uses))[:-1]):
+            matrices = self._fading.draw(rng, len(part))
+            signals.append(self.kernels.transmit(part, matrices))
+            gains.append(self.kernels.gains(matrices))
+        detect = self.kernels.greedy(np.concatenate(gains, axis=-1))
+        return noisy_batch(rng, messages, np.concatenate(signals, axis=-1), detect)
+
+    def _pieces(self, uses: int) -> list[int]:
+        return pieces(uses, self.kernels.antennas * self.kernels.elements)
 
     def _ml_batch(self, rng: np.random.Generator, uses: int) -> Batch:
         messages = rng.integers(2**self.kernels.bits, size=uses)

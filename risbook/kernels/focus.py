@@ -31,8 +31,10 @@ def _focus(matrices: Singles, targets: Integers, signal: Singles) -> None:
     for use in range(uses):
         row = matrices[use, targets[use]]
         for i in range(elements):
-            inverse = np.float32(1) / np.sqrt(row[0, i] * row[0, i] + row[1, i] * row[1, i] + _TINY)
-            theta[0, i], theta[1, i] = row[0, i] * inverse, -row[1, i] * inverse
+            squared = row[0, i] * row[0, i] + row[1, i] * row[1, i]
+            inverse = np.float32(1) / np.sqrt(squared + _TINY)
+            theta[0, i] = row[0, i] * inverse if squared > _TINY else np.float32(1)
+            theta[1, i] = -row[1, i] * inverse
         for antenna in range(antennas):
             signal[0, antenna, use], signal[1, antenna, use] = receive(
                 matrices[use, antenna], theta

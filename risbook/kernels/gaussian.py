@@ -1,9 +1,11 @@
-"""Complex Gaussian channel entries from random words, by the Box-Muller transform.
+"""Complex Gaussian samples from random words, by the Box-Muller transform.
 
 The logarithm, sine and cosine are truncated Taylor series, good to float32's precision,
-because calls to the maths library would stop the loop from being vectorised. |h|² is cut off
-at 22.2, which removes a probability of 2.3e-10 from its upper tail. Errors come from weak
-channels and strong noise, and the noise is drawn by NumPy, with no such cut.
+because calls to the maths library would stop the loop from being vectorised.
+
+A word has only so many bits, so a channel entry's |h|² is cut off: at 22.2, or at 17.3 in
+`fill_pair`. That removes a probability of 2e-10 or 3e-8 from its upper tail, and errors come from
+weak channels. They also come from strong noise, so `fill_unbounded` has no cut.
 """
 
 from typing import Any
@@ -11,13 +13,16 @@ from typing import Any
 import numpy as np
 
 from risbook._types import Singles, Words
-from risbook.kernels.jit import inline, loop
+from risbook.kernels.jit import inline, kernel, loop
 from risbook.kernels.philox import fill_words
 
 f32, i32 = np.float32, np.int32
 
 _BITS_OF_SQRT_HALF = 0x3F3504F3
 _MANTISSA_BITS = 23
+# A power above this is redrawn, while its word still resolves it to a part in 10⁵.
+_TAIL = 10.0
+_PIECE = 1024
 
 
 @inline
@@ -77,3 +82,49 @@ def fill_amplitudes(row: Singles, words: Words, key: int, use: int, stream: int)
     fill_words(words, row.shape[1], key, use, stream)
     for i in range(row.shape[1]):
         row[0, i], row[1, i] = np.sqrt(exponential(words[i])), 0
+
+
+@loop
+def fill_pair(real: Singles, other: Singles, words: Words, key: int, use: int) -> None:
+    """`fill_amplitudes` and `fill_gaussian` at once, from 24 + 24 + 16 bits an entry."""
+    fill_words(words, 2 * real.shape[1], key, use, use)
+    entries, high, middle = np.uint64(real.shape[1]), np.uint32(0xFFFFFF00), np.uint32(0x80)
+    for step in range(entries):
+        i = np.uint64(step)
+        real[0, i], real[1, i] = np.sqrt(exponential(np.uint32(words[i] & high | middle))), 0
+    for step in range(entries):
+        i = np.uint64(step)
+        first, second = words[i], words[i + entries]
+        radius = np.sqrt(exponential(np.uint32(second & high | middle)))
+        angle = first << 24 | (second & 0xFE) << 16 | 0x10000 | second & 1
+        cosine, sine = phasor(np.uint32(angle))
+        other[0, i], other[1, i] = radius * cosine, radius * sine
+
+
+@kernel
+def fill_unbounded(samples: Singles, key: int) -> None:
+    """Fill (2, entries) with CN(0, 1) samples whose tail does not end.
+
+    An exponential power has no memory, so one beyond a threshold may start afresh from there.
+    """
+    # Typed, because numba would compile each callee again for a literal.
+    entries, one = samples.shape[1], np.int64(1).item()
+    words, piece = word_buffer(_PIECE), np.empty((2, _PIECE), np.float32)
+    for start in range(0, entries, _PIECE):
+        fill_gaussian(piece, words, key, start, one - one)
+        beyond = np.int32(0)
+        for i in range(_PIECE):
+            beyond += np.int32(piece[0, i] ** 2 + piece[1, i] ** 2 > f32(_TAIL))
+        for i in range(_PIECE if beyond else 0):
+            drawn = piece[0, i] ** 2 + piece[1, i] ** 2
+            power, extra, stream = 0.0, drawn, one
+            while extra > _TAIL:
+                fill_words(words, one, key, start + i, stream)
+                power, extra, stream = power + _TAIL, exponential(words[0]), stream + 1
+            if power:
+                scale = np.sqrt((power + extra) / drawn)
+                piece[0, i], piece[1, i] = scale * piece[0, i], scale * piece[1, i]
+        for part in range(2):
+            out = samples[part, start : start + _PIECE]
+            for i in range(len(out)):
+                out[i] = piece[part, i]

@@ -6,7 +6,7 @@ Each use has two antennas, (2, uses), and two signed weights that scale its targ
 import numpy as np
 
 from risbook._types import Integers, Singles
-from risbook.kernels.gaussian import fill_amplitudes, fill_gaussian, word_buffer
+from risbook.kernels.gaussian import fill_pair, word_buffer
 from risbook.kernels.jit import kernel
 from risbook.kernels.rows import receive, signed_targets
 from risbook.kernels.two_targets import balance, blend
@@ -43,15 +43,13 @@ def transmit_rayleigh(
         sign_m = np.sign(weights[0, use])
         weight_n = weights[1, use] / abs(weights[0, use])
         # Turning a column of the channel only turns that element's θ back, so u may be real.
-        fill_amplitudes(u, words, key, use, m)
+        fill_pair(u, v, words, key, use)
         if m == n:
             for i in range(elements):
                 v[0, i], v[1, i] = 0, sign_m * weight_n * u[0, i]
-        else:
-            fill_gaussian(v, words, key, use, n)
-            if abs(weight_n) != 1:
-                for i in range(elements):
-                    v[0, i], v[1, i] = weight_n * v[0, i], weight_n * v[1, i]
+        elif abs(weight_n) != 1:
+            for i in range(elements):
+                v[0, i], v[1, i] = weight_n * v[0, i], weight_n * v[1, i]
         _, u_re, u_im, v_re, v_im = balance(u, v, optimal)
         # The rows are h_m = conj(u)/sign_m and h_n = j·conj(v)/weight_n.
         signal[0, m, use], signal[1, m, use] = sign_m * u_re, sign_m * u_im

@@ -47,12 +47,14 @@ class RQRMKernels(Kernels):
             weight_m[:, None, None] * first[m] + 1j * weight_n[:, None, None] * second[n]
         )
 
-    def greedy(self, matrices: Singles | None, uses: int) -> Detector:
+    def gains(self, matrices: Singles) -> Singles:
+        return focused_gains(_halves(matrices)[0]) if self.needs_gains else super().gains(matrices)
+
+    def greedy(self, gains: Singles) -> Detector:
         detect_branches = partial(greedy_quadrature, polarity=self.polarity)
-        if matrices is None or not self.needs_gains:
+        if not self.needs_gains:
             return detect_branches
-        gains, use = focused_gains(_halves(matrices)[0]), np.arange(uses)
-        labels = np.argsort(self.amplitudes)
+        labels, use = np.argsort(self.amplitudes), np.arange(gains.shape[1])
         thresholds = (self.amplitudes[labels[:-1]] + self.amplitudes[labels[1:]]) / 2
 
         def detect(received: Singles, decided: Integers) -> None:

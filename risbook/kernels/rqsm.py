@@ -32,8 +32,8 @@ class RQSMKernels(Kernels):
         uses = len(matrices)
         return np.array([self.transmit(np.full(uses, k), matrices) for k in range(2**self.bits)])
 
-    def greedy(self, matrices: Singles | None, uses: int) -> Detector:
-        side, use = round(len(self.points) ** 0.5), np.arange(uses)
+    def greedy(self, gains: Singles) -> Detector:
+        side, use = round(len(self.points) ** 0.5), np.arange(gains.shape[1])
         levels = self.mean_gain * self.points[:side].imag
         labels = np.argsort(levels)
         thresholds = ((levels[labels[:-1]] + levels[labels[1:]]) / 2).astype(np.float32)

@@ -36,7 +36,7 @@ class RQSSKKernels(Kernels):
                 signals.append(self.transmit(np.full(len(matrices), message), matrices))
         return np.array(signals)
 
-    def greedy(self, matrices: Singles | None, uses: int) -> Detector:
+    def greedy(self, gains: Singles) -> Detector:
         return partial(greedy_quadrature, polarity=self.polarity)
 
     def _unpack(self, messages: Integers) -> tuple[Integers, Singles]:

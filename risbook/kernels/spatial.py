@@ -37,10 +37,9 @@ class SpatialKernels(Kernels):
         values = focus_on_each(matrices)[:, None] * self.points.astype(np.complex64)[:, None, None]
         return as_signal(values.reshape(-1, *values.shape[2:]))
 
-    def greedy(self, matrices: Singles | None, uses: int) -> Detector:
+    def gains(self, matrices: Singles) -> Singles:
         # With symbols of one amplitude the gain cannot change the decision.
-        if matrices is not None and self.needs_gains:
-            gains = focused_gains(matrices)
-        else:
-            gains = np.ones((self.antennas, uses), np.float32)
+        return focused_gains(matrices) if self.needs_gains else super().gains(matrices)
+
+    def greedy(self, gains: Singles) -> Detector:
         return partial(greedy_symbol, gains=gains, points=split_parts(self.points))

@@ -12,6 +12,8 @@ f32 = np.float32
 # The two targets count as balanced when they differ by this fraction. One then gains what the
 # other loses, at most 0.005 dB, so the error rate moves only in the second order.
 _BALANCE = 1e-3
+# A Newton step this small is taken on trust, if it changes the dual by less than this fraction.
+_LAST_STEP, _LAST_GAIN = 0.01, 1e-4
 _MAX_STEPS = 60
 _TINY = f32(1e-24)
 
@@ -55,13 +57,18 @@ def balance(u: Singles, v: Singles, optimal: bool) -> Any:
         slope = u_re - v_re
         if not optimal or abs(slope) <= _BALANCE * v_re:
             break
+        step = slope / (curvature + _TINY)
+        if abs(step) < _LAST_STEP and slope * step < _LAST_GAIN * v_re and 0.1 < multiplier < 0.9:
+            # Both targets then receive the dual's least value, which needs no further pass.
+            level = f32(v_re + (multiplier - step / 2) * slope)
+            return f32(multiplier - step), level, u_im, level, v_im
         if slope > 0:
             high = multiplier
         else:
             low = multiplier
         if high <= 0 or low >= 1 or high - low < 1e-7:
             break
-        proposal = multiplier - slope / (curvature + _TINY)
+        proposal = multiplier - step
         proposal = 0.0 if proposal < 0 else 1.0 if proposal > 1 else proposal
         # Near a kink of the dual, Newton's steps can swing to and fro without shrinking.
         stalled = 0 < proposal < 1 and abs(proposal - multiplier) > last_step / 2

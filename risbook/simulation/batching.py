@@ -6,7 +6,7 @@ from risbook._types import Integers, Reals
 from risbook.link import Sampler, Weighted
 
 _BATCH_NANOSECONDS = 2**24
-_MAX_BATCH = 2**13
+_MAX_BATCH = 2**12
 
 
 def batch_size(sampler: Sampler) -> int:
@@ -36,7 +36,7 @@ def _sums(outcome: Integers | Weighted) -> tuple[float, float, float, float]:
         symbols, bits = (outcome.wrong > 0) * outcome.weights, outcome.wrong * outcome.weights
         return symbols.sum(), (symbols * symbols).sum(), bits.sum(), (bits * bits).sum()
     if outcome.ndim == 1:
-        bits, wrong = outcome.astype(np.int64), int(np.count_nonzero(outcome))
-        return wrong, wrong, bits.sum(), int(bits @ bits)
+        bits, wrong = outcome.astype(float), int(np.count_nonzero(outcome))
+        return wrong, wrong, bits.sum(), float(bits @ bits)
     symbols, bits = np.count_nonzero(outcome, axis=1), outcome.sum(axis=1, dtype=np.int64)
     return symbols.sum(), int(symbols @ symbols), bits.sum(), int(bits @ bits)

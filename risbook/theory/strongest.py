@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from scipy import interpolate, special, stats
+from scipy import interpolate, special
 
 from risbook._types import Reals
 from risbook.constellations import Constellation
@@ -55,6 +55,8 @@ def psk_wrong_bits(
 @cache
 def _given_magnitude(constellation: Constellation) -> interpolate.CubicSpline:
     """Wrong symbol bits against ln(1 + κ), when the phase error is von Mises of concentration κ."""
+    from scipy import stats  # slow to import
+
     order, labels = constellation.order, np.argsort(np.angle(constellation.points))
     costs = [hamming(labels, np.roll(labels, step)).mean() for step in range(order // 2 + 1)]
     edges = (2 * np.arange(order // 2) + 1) * np.pi / order

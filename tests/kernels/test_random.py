@@ -1,3 +1,5 @@
+import platform
+
 import numba
 import numpy as np
 import pytest
@@ -85,3 +87,40 @@ def test_amplitudes_are_rayleigh():
     gaussian.fill_amplitudes(row, np.empty(100_004, np.uint32), 1, 0, 0)
     assert stats.kstest(row[0] ** 2, "expon").pvalue > 1e-4
     assert not row[1].any()
+
+
+def test_a_pair_is_a_rayleigh_amplitude_and_an_independent_gaussian():
+    real, other = np.empty((2, 2, 400_000), np.float32)
+    gaussian.fill_pair(real, other, np.empty(800_004, np.uint32), 1, 0)
+    angle = np.arctan2(other[1], other[0])
+    for samples, law in [
+        (real[0] ** 2, stats.expon),
+        (other[0], stats.norm(0, 0.5**0.5)),
+        (other[1], stats.norm(0, 0.5**0.5)),
+        (angle, stats.uniform(-np.pi, 2 * np.pi)),
+    ]:
+        assert stats.kstest(samples, law.cdf).pvalue > 1e-4
+    series = np.array([real[0], np.hypot(*other), np.cos(angle), np.sin(angle), np.cos(2 * angle)])
+    assert np.abs(np.corrcoef(series) - np.eye(5)).max() < 5 / np.sqrt(400_000)
+
+
+def test_the_noise_tail_runs_on_past_the_point_where_it_is_redrawn():
+    samples, large = np.empty((2, 2_000_003), np.float32), []
+    for key in range(40):
+        gaussian.fill_unbounded(samples, key)
+        power = samples[0] ** 2 + samples[1] ** 2
+        large.append(power[power > 9])
+    excess, expected = np.concatenate(large) - 9, 40 * samples.shape[1] * np.exp(-9)
+    assert abs(len(excess) - expected) < 5 * np.sqrt(expected)
+    assert stats.kstest(excess, "expon").pvalue > 1e-4
+    assert stats.kstest(samples[0, :200_000] * 2**0.5, "norm").pvalue > 1e-4
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="looks for x86 instructions")
+def test_the_generator_compiles_to_vector_instructions():
+    rows = np.empty((2, 2, 8), np.float32)
+    fresh = numba.njit(fastmath=True, error_model="numpy")(gaussian.fill_pair.py_func)
+    fresh(*rows, np.empty(16, np.uint32), 1, 0)
+    assembly = fresh.inspect_asm(fresh.signatures[0])
+    assert "sqrtps" in assembly
+    assert "pmuludq" in assembly

@@ -67,7 +67,8 @@ def test_fast_greedy_detector_equals_the_reference_on_the_same_values(scheme, da
     noise = complex_normal(np.random.default_rng(1), len(bits), link.antennas)
     received = link.transmit(bits, channel) + link.elements / 4 * noise
     decided = np.empty(len(bits), np.int64)
-    link._kernels().greedy(split_parts(channel), len(bits))(as_signal(received.T.copy()), decided)
+    kernels = link._kernels()
+    kernels.greedy(kernels.gains(split_parts(channel)))(as_signal(received.T.copy()), decided)
     assert (decided == to_index(link.detect(received, channel))).all()
 
 
