@@ -8,7 +8,8 @@ from risbook.kernels.gaussian import fill_gaussian, phasor, word_buffer
 from risbook.kernels.jit import kernel
 from risbook.kernels.philox import fill_words
 
-_ENTRIES_AT_ONCE = 2**16
+# Smaller pieces would fit a nearer cache, but threads would queue for the GIL between them.
+_ENTRIES_AT_ONCE = 2**19
 
 
 def new_key(rng: np.random.Generator) -> int:

@@ -116,6 +116,6 @@ def _transmit_pair(
         fill_cascade(row_m, amplitudes[use], words, key, use, m)
         fill_cascade(row_n, amplitudes[use], words, key, use, n)
         signed_targets(row_m, row_n, sign_m, sign_n, u, v)
-        _, u_re, u_im, v_re, v_im = two_targets.balance(u, v, optimal)
+        _, u_re, u_im, v_re, v_im = two_targets.balance(u, v, optimal, True)
         signal[0, m, use], signal[1, m, use] = sign_m * u_re, sign_m * u_im
         signal[0, n, use], signal[1, n, use] = -sign_n * v_im, sign_n * v_re

@@ -22,7 +22,7 @@ def transmit(chosen: Integers, weights: Singles, optimal: bool, matrices: Single
     for use in range(uses):
         row_m, row_n = matrices[use, chosen[0, use]], matrices[use, chosen[1, use]]
         signed_targets(row_m, row_n, weights[0, use], weights[1, use], u, v)
-        blend(u, v, balance(u, v, optimal)[0], theta)
+        blend(u, v, balance(u, v, optimal, False)[0], theta)
         for antenna in range(antennas):
             signal[0, antenna, use], signal[1, antenna, use] = receive(
                 matrices[use, antenna], theta
@@ -50,7 +50,7 @@ def transmit_rayleigh(
         elif abs(weight_n) != 1:
             for i in range(elements):
                 v[0, i], v[1, i] = weight_n * v[0, i], weight_n * v[1, i]
-        _, u_re, u_im, v_re, v_im = balance(u, v, optimal)
+        _, u_re, u_im, v_re, v_im = balance(u, v, optimal, True)
         # The rows are h_m = conj(u)/sign_m and h_n = j·conj(v)/weight_n.
         signal[0, m, use], signal[1, m, use] = sign_m * u_re, sign_m * u_im
         signal[0, n, use], signal[1, n, use] = -v_im / weight_n, v_re / weight_n

@@ -13,7 +13,8 @@ f32 = np.float32
 # other loses, at most 0.005 dB, so the error rate moves only in the second order.
 _BALANCE = 1e-3
 # A Newton step this small is taken on trust, if it changes the dual by less than this fraction.
-_LAST_STEP, _LAST_GAIN = 0.01, 1e-4
+# That needs a smooth dual, in which no single element's kink matters.
+_LAST_STEP, _LAST_GAIN, _SMOOTH_ELEMENTS = 0.01, 1e-4, 64
 _MAX_STEPS = 60
 _TINY = f32(1e-24)
 
@@ -44,12 +45,15 @@ def _outcome(u: Singles, v: Singles, multiplier: Any) -> Any:
 
 
 @loop
-def balance(u: Singles, v: Singles, optimal: bool) -> Any:
+def balance(u: Singles, v: Singles, optimal: bool, sums_only: bool) -> Any:
     """λ, then the real and imaginary parts of Σ conj(uᵢ)θᵢ and of Σ conj(vᵢ)θᵢ.
 
     The optimal λ minimises the dual over [0, 1]. Newton's method finds it, kept inside a
     shrinking bracket. The bracket starts outside [0, 1], so that each end may be tried once.
+    With `sums_only`, the last step may be taken on trust: that suits the sums, which are flat
+    at the optimum, but is too rough for phases made from λ.
     """
+    hasty = sums_only and u.shape[1] >= _SMOOTH_ELEMENTS
     low, high, proposal, last_step = -1.0, 2.0, 0.5, 2.0
     for _ in range(_MAX_STEPS):
         multiplier = proposal
@@ -58,7 +62,8 @@ def balance(u: Singles, v: Singles, optimal: bool) -> Any:
         if not optimal or abs(slope) <= _BALANCE * v_re:
             break
         step = slope / (curvature + _TINY)
-        if abs(step) < _LAST_STEP and slope * step < _LAST_GAIN * v_re and 0.1 < multiplier < 0.9:
+        small = abs(step) < _LAST_STEP and slope * step < _LAST_GAIN * v_re
+        if hasty and small and 0.1 < multiplier < 0.9:
             # Both targets then receive the dual's least value, which needs no further pass.
             level = f32(v_re + (multiplier - step / 2) * slope)
             return f32(multiplier - step), level, u_im, level, v_im

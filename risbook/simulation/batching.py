@@ -6,7 +6,7 @@ from risbook._types import Integers, Reals
 from risbook.link import Sampler, Weighted
 
 _BATCH_NANOSECONDS = 2**24
-_MAX_BATCH = 2**12
+_MAX_BATCH = 2**14
 
 
 def batch_size(sampler: Sampler) -> int:
@@ -30,13 +30,14 @@ def count_errors(sampler: Sampler, seed: int, index: int, uses: int, amplitudes:
 
 
 def _sums(outcome: Integers | Weighted) -> tuple[float, float, float, float]:
+    # No `@` here: on long vectors BLAS starts threads of its own, which fight the workers.
     symbols: Integers | Reals
     bits: Integers | Reals
     if isinstance(outcome, Weighted):
         symbols, bits = (outcome.wrong > 0) * outcome.weights, outcome.wrong * outcome.weights
-        return symbols.sum(), (symbols * symbols).sum(), bits.sum(), (bits * bits).sum()
-    if outcome.ndim == 1:
+    elif outcome.ndim == 1:
         bits, wrong = outcome.astype(float), int(np.count_nonzero(outcome))
-        return wrong, wrong, bits.sum(), float(bits @ bits)
-    symbols, bits = np.count_nonzero(outcome, axis=1), outcome.sum(axis=1, dtype=np.int64)
-    return symbols.sum(), int(symbols @ symbols), bits.sum(), int(bits @ bits)
+        return wrong, wrong, bits.sum(), np.einsum("u,u", bits, bits)
+    else:
+        symbols, bits = np.count_nonzero(outcome, axis=1), outcome.sum(axis=1, dtype=np.int64)
+    return symbols.sum(), (symbols * symbols).sum(), bits.sum(), (bits * bits).sum()
