@@ -29,7 +29,7 @@ def handles(ax):
 def test_axes_and_legend(simulated):
     ax = rb.plot(simulated, THEORIES[0])
     assert (ax.get_yscale(), ax.get_xlabel()) == ("log", "$E_s/N_0$ (dB)")
-    assert [line.get_label() for line in handles(ax)] == ["simulation", "second-order theory"]
+    assert [line.get_label() for line in handles(ax)] == ["simulation", "exact theory"]
     assert ax.get_legend().get_title().get_text() == LINK.label
     assert len({line.get_color() for line in handles(ax)}) == 1
     ax.figure.savefig(io.BytesIO())

@@ -156,4 +156,5 @@ def _greedy_qam(link: Precoded, noise: float) -> tuple[float, float]:
             total += 2 * factor * one_axis * weight.mean(axis=1)
         return total / link.bits
 
-    return link.gain_law.expect(wrong_bits)
+    law = link.gain_law
+    return law.expect_steps(wrong_bits) if link.detector == "sodd" else law.expect(wrong_bits)

@@ -63,6 +63,11 @@ class GainLaw:
         """The mean of function(Ξ), and its standard error."""
         return mean_and_error(self.masses @ function(self.gains))
 
+    def expect_steps(self, function: Callable[[Reals], Reals]) -> tuple[float, float]:
+        """`expect` for a function with jumps, which may fall anywhere inside a cell of the grid."""
+        shifts = np.exp((np.arange(8) - 3.5) / 8 * _STEP / 2)
+        return self.expect(lambda gains: np.mean([function(gains * s) for s in shifts], axis=0))
+
     def density(self, gain: ArrayLike) -> Reals:
         """The probability density of Ξ."""
         heights = self.masses.mean(axis=0) / (self.gains * _STEP / 2)
