@@ -36,6 +36,7 @@ sphinx:
     - sphinx_exercise
     - sphinx_proof
   local_extensions:
+    sphinx_ledger: tools
     sphinx_risbook: tools
   config:
     autodoc_typehints: none

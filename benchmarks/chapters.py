@@ -12,7 +12,7 @@ from pathlib import Path
 
 import nbformat
 
-from tools.refresh import execute
+from tools.execute import execute
 
 _PEAK_MEGABYTES = (
     "import resource; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024)"

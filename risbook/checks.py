@@ -26,6 +26,9 @@ EXACT_PRECISION = 0.02
 #: The relative standard error that `bound` needs.
 BOUND_PRECISION = 0.1
 
+# The open entries of the ledger, each of which collects the checks that pass inside it.
+_witnesses: list[list[str]] = []
+
 
 class CheckFailed(AssertionError):
     """A claim did not hold, or the evidence was too weak to test it."""
@@ -200,4 +203,6 @@ def _require(claim: str, condition: Any, reason: str) -> None:
 
 
 def _passed(claim: str) -> None:
+    for passed in _witnesses:
+        passed.append(claim)
     print(f"✓ {claim}")

@@ -1,14 +1,14 @@
 """Run chapters and store their new outputs: python -m tools.refresh book/NAME.ipynb ..."""
 
 import argparse
-import os
 import sys
 from pathlib import Path
 
 import nbformat
-from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
+
+from tools.execute import execute
 
 _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -16,26 +16,21 @@ _METADATA = {
 }
 
 
-def execute(notebook: NotebookNode, folder: Path) -> None:
-    os.environ["RISBOOK_PROGRESS"] = "0"
-    NotebookClient(
-        notebook,
-        kernel_name="python3",
-        timeout=600,
-        record_timing=False,
-        coalesce_streams=True,
-        resources={"metadata": {"path": str(folder)}},
-    ).execute()
+def strip(notebook: NotebookNode) -> None:
+    """Leave out pictures and the sliders' frames, to keep diffs small. The build draws them."""
+    notebook.metadata = nbformat.from_dict(_METADATA)
+    for cell in notebook.cells:
+        for data in (output.get("data", {}) for output in cell.get("outputs", [])):
+            data.pop("image/png", None)
+            if data.get("text/plain", "").startswith("<Sliders"):
+                data.pop("text/html", None)
 
 
 def refresh(path: Path) -> None:
-    """Rewrite the file only if every cell ran. Pictures are left out, to keep diffs small."""
+    """Rewrite the file only if every cell ran."""
     notebook = nbformat.read(path, as_version=4)
     execute(notebook, path.parent)
-    notebook.metadata = nbformat.from_dict(_METADATA)
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            output.get("data", {}).pop("image/png", None)
+    strip(notebook)
     nbformat.write(notebook, path)
 
 

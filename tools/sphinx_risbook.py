@@ -1,5 +1,6 @@
-"""A Sphinx extension: add the Binder button when there is a public repository to launch."""
+"""A Sphinx extension: the Binder button, and chapters that have been run beforehand."""
 
+import json
 import os
 import re
 import subprocess
@@ -47,7 +48,37 @@ def _add_binder_button(app: Sphinx, config: Config) -> None:
         options["launch_buttons"]["binderhub_url"] = "https://mybinder.org"
 
 
+def _skip_execution(app: Sphinx, config: Config) -> None:
+    config.nb_execution_mode = "off"
+
+
+def _read_executed(app: Sphinx, name: str, source: list[str]) -> None:
+    path = Path(app.env.doc2path(name))
+    if path.suffix != ".ipynb":
+        return
+    executed = Path(os.environ["RISBOOK_EXECUTED"], path.name)
+    text = executed.read_text(encoding="utf-8") if executed.exists() else '{"cells": []}'
+    cells, ran = (json.loads(each)["cells"] for each in (source[0], text))
+    if _code(cells) != _code(ran):
+        raise ConfigError(f"{path.name} has changed since it was run, or never ran: `make book`")
+    # Only the outputs are taken, so that an edit to the prose needs no new run.
+    for cell, done in zip(_code_cells(cells), _code_cells(ran), strict=True):
+        cell["outputs"] = done["outputs"]
+    source[0] = json.dumps(json.loads(source[0]) | {"cells": cells})
+
+
+def _code_cells(cells: list[Any]) -> list[Any]:
+    return [cell for cell in cells if cell["cell_type"] == "code"]
+
+
+def _code(cells: list[Any]) -> list[str]:
+    return ["".join(cell["source"]) for cell in _code_cells(cells)]
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     os.environ["RISBOOK_PROGRESS"] = "0"  # the chapters' kernels inherit it
     app.connect("config-inited", _add_binder_button)
+    if os.environ.get("RISBOOK_EXECUTED"):
+        app.connect("config-inited", _skip_execution)
+        app.connect("source-read", _read_executed)
     return {"parallel_read_safe": True}
