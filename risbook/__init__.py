@@ -13,7 +13,10 @@ from risbook.channels import Rayleigh, Rician
 from risbook.codebooks import Codebook
 from risbook.constellations import PSK, QAM, ShapedQAM
 from risbook.curve import Curve
+from risbook.files.curves import read_curve
+from risbook.measured import Measured
 from risbook.plotting import plot
+from risbook.schemes.custom import Scheme
 from risbook.schemes.grqsm import GRQSM, PartitionedRQSSK
 from risbook.schemes.joint import JointSM
 from risbook.schemes.multicast import Multicast
@@ -26,6 +29,7 @@ from risbook.schemes.rqssk import RQSSK
 from risbook.schemes.spatial import SM, SSK
 from risbook.simulation import simulate
 from risbook.steering import solve_max_min
+from risbook.store.results import load, merge
 from risbook.table import Table
 from risbook.theory import awgn_ber, capacity, required_snr, swap_statistics, theory
 
@@ -45,6 +49,7 @@ __all__ = [
     "Codebook",
     "Curve",
     "JointSM",
+    "Measured",
     "Multicast",
     "PartitionedRQSSK",
     "Rayleigh",
@@ -52,11 +57,15 @@ __all__ = [
     "ReflectPSK",
     "ReflectQAPSK",
     "Rician",
+    "Scheme",
     "ShapedQAM",
     "Table",
     "awgn_ber",
     "capacity",
+    "load",
+    "merge",
     "plot",
+    "read_curve",
     "required_snr",
     "simulate",
     "solve_max_min",

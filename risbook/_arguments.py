@@ -34,7 +34,8 @@ def count(name: str, value: Any, high: int) -> int:
 
 def seed(value: Any) -> int:
     """The seed that was given, or a new one for None."""
-    return secrets.randbits(63) if value is None else integer("seed", value, 0, MAX_SEED)
+    # 36 bits are 11 digits, which a spreadsheet or a JSON reader keeps whole.
+    return secrets.randbits(36) if value is None else integer("seed", value, 0, MAX_SEED)
 
 
 def power_of_two(name: str, value: Any, low: int, high: int) -> int:

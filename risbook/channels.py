@@ -35,6 +35,9 @@ class Channel(ABC):
     def draw(self, rng: np.random.Generator, uses: int, antennas: int, elements: int) -> Complexes:
         """Independent channel matrices, of shape (uses, antennas, elements)."""
 
+    def _check_fits(self, name: str, antennas: int, elements: int) -> None:  # noqa: B027
+        """Refuse a link's sizes, if this model cannot have them."""
+
 
 @dataclass(frozen=True)
 class Rayleigh(Channel):

@@ -30,12 +30,13 @@ class Curve:
         ser: The fraction of channel uses with any wrong bit. NaN where theory gives none.
         ser_stderr: Its standard error.
         trials: Channel uses at each point. 0 for theory.
-        stop: Why each point ended: ``"precision"``, ``"budget"`` or ``"trials"``. Empty
-            strings for theory.
-        kind: ``"simulation"``, ``"exact"``, ``"bound"`` (an upper one) or ``"approximation"``.
+        stop: Why each point ended: ``"precision"``, ``"budget"`` or ``"trials"``, and
+            ``"stored"`` for a curve from `load`. Empty strings for theory.
+        kind: ``"simulation"``, ``"exact"``, ``"bound"`` (an upper one), ``"approximation"``, or
+            ``"data"`` for points from `read_curve`.
         method: The `method` argument that gives this curve.
         title: The method in words.
-        seed: The seed that repeats a simulation. None for theory.
+        seed: The seed that repeats a simulation. None for theory, or if seeds were pooled.
         name: The name that `named` gave it, if any.
     """
 
@@ -47,7 +48,7 @@ class Curve:
     ser_stderr: Reals
     trials: Integers
     stop: Strings
-    kind: Literal["simulation", "exact", "bound", "approximation"]
+    kind: Literal["simulation", "exact", "bound", "approximation", "data"]
     method: str
     title: str
     seed: int | None = None
@@ -101,9 +102,10 @@ class Curve:
         fraction = np.log(rate[i] / level) / np.log(rate[i] / rate[i + 1])
         return float(snr[i] + fraction * (snr[i + 1] - snr[i]))
 
-    def table(self) -> Table:
+    def table(self, *, per_bit: bool = False) -> Table:
         """The points as a table. A simulated point with no errors reads as its upper limit."""
-        snr = [f"{value:g}" for value in self.snr_db]
+        axis, values = ("Eb/N0 (dB)", self.ebn0_db) if per_bit else ("Es/N0 (dB)", self.snr_db)
+        snr = [f"{value:g}" for value in values.round(9) + 0.0]
         if self.kind != "simulation":
             rates = {"BER": (self.ber, self.ber_stderr), "SER": (self.ser, self.ser_stderr)}
             given = {
@@ -114,7 +116,7 @@ class Curve:
                 if not np.isnan(pair[0]).all()
             }
             rows = zip(snr, *given.values(), strict=True)
-            return Table(["Es/N0 (dB)", *given], rows, f"{self.label} ({self.kind})")
+            return Table([axis, *given], rows, f"{self.label} ({self.kind})")
         low, high = self.interval()
 
         def shown(rates: Reals) -> list[str]:
@@ -122,14 +124,14 @@ class Curve:
             return [f"{rate:.3e}" if rate else f"< {limit:.1e}" for rate, limit in pairs]
 
         columns = {
-            "Es/N0 (dB)": snr,
+            axis: snr,
             "BER": shown(self.ber),
             "95% interval": [f"{a:.2e} to {b:.2e}" for a, b in zip(low, high, strict=True)],
             "SER": shown(self.ser),
             "trials": [f"{value:,}" for value in self.trials],
             "stopped by": self.stop.tolist(),
         }
-        caption = f"{self.label} (seed {self.seed})"
+        caption = f"{self.label} ({'several seeds' if self.seed is None else f'seed {self.seed}'})"
         return Table(list(columns), zip(*columns.values(), strict=True), caption)
 
     def __len__(self) -> int:
@@ -161,7 +163,7 @@ class Curve:
         counts: Reals,
         *,
         method: str,
-        seed: int,
+        seed: int | None,
         stop: Strings,
     ) -> Self:
         trials, symbols, symbol_squares, bits, bit_squares = counts.T

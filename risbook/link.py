@@ -85,6 +85,9 @@ class Formula:
 class Link(ABC):
     """A transmitter, a channel and a detector. The first axis of every array counts uses."""
 
+    #: Whether `detect` returns (uses, receivers, bits).
+    _decodes_apart = False
+
     @property
     @abstractmethod
     def bits(self) -> int:
@@ -159,6 +162,34 @@ class Link(ABC):
         noise = complex_normal(rng, *signal.shape)
         detect = self._receiver(channel)
         return lambda amplitude: (detect(signal + amplitude * noise) != sent).sum(axis=-1)
+
+
+@dataclass(frozen=True)
+class NamedLink(Link):
+    """Stands for a link of which a file tells only the name, and perhaps the rate."""
+
+    name: str
+    known_bits: int | None = None
+    receivers: int = 1
+
+    @property
+    def label(self) -> str:
+        return self.name
+
+    @property
+    def bits(self) -> int:
+        if self.known_bits is None:
+            raise ValueError(f"Eb/N0 needs the bits per channel use of '{self.name}': give bits")
+        return self.known_bits
+
+    @property
+    def _receivers(self) -> int:
+        return self.receivers
+
+    def _unknown(self, *arguments: Any, **named: Any) -> Any:
+        raise ValueError(f"link '{self.name}' is only a name from a file: use the link itself")
+
+    draw_channel = transmit = detect = _samplers = _unknown
 
 
 def check_link(link: object) -> None:

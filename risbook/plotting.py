@@ -40,7 +40,7 @@ def plot(
     link's first simulation and first prediction share a colour.
 
     Args:
-        curves: What `simulate` and `theory` returned.
+        curves: What `simulate`, `theory`, `load` or `read_curve` returned.
         ax: Axes to draw on, which may hold curves already. The default is a new figure.
         rate: Draw bit or symbol error rates.
         per_bit: Put Eb/N0 on the horizontal axis instead of Es/N0.
@@ -56,16 +56,16 @@ def plot(
     ax.set_yscale("log")
     ax.locator_params(axis="x", steps=[1, 2, 5, 10])
     drawn = [line._risbook for line in ax.lines if hasattr(line, "_risbook")]
-    predicted = {curve.link for curve in (*curves, *(d[0] for d in drawn)) if not _simulated(curve)}
+    predicted = {curve.link for curve in (*curves, *(d[0] for d in drawn)) if not _marked(curve)}
     for curve in curves:
         colour = _colour(curve, drawn)
-        alike = sum(_simulated(other) == _simulated(curve) for other, _, _ in drawn)
+        alike = sum(_marked(other) == _marked(curve) for other, _, _ in drawn)
         ordered = curve[np.argsort(curve.snr_db)]
         x = ordered.ebn0_db if per_bit else ordered.snr_db
         line: Any
-        if _simulated(curve):
+        if _marked(curve):
             joined = curve.link not in predicted
-            line = _draw_simulation(ax, x, ordered, rate, colour, alike, joined)
+            line = _draw_markers(ax, x, ordered, rate, colour, alike, joined)
         else:
             dashes = _DASHES[alike % len(_DASHES)]
             (line,) = ax.plot(x, _positive(getattr(ordered, rate)), color=colour, dashes=dashes)
@@ -90,8 +90,9 @@ def _check(curves: tuple[Curve, ...], rate: Rate) -> None:
             raise ValueError(f"rate={rate!r} has no values in '{curve.label}': try rate={other!r}")
 
 
-def _simulated(curve: Curve) -> bool:
-    return curve.kind == "simulation"
+def _marked(curve: Curve) -> bool:
+    """Whether it is drawn as markers, and not as a line."""
+    return curve.kind in ("simulation", "data")
 
 
 def _positive(rates: Reals) -> Reals:
@@ -100,12 +101,12 @@ def _positive(rates: Reals) -> Reals:
 
 def _colour(curve: Curve, drawn: list[Any]) -> str:
     same_link = [(other, colour) for other, colour, _ in drawn if other.link == curve.link]
-    if same_link and all(_simulated(other) != _simulated(curve) for other, _ in same_link):
+    if same_link and all(_marked(other) != _marked(curve) for other, _ in same_link):
         return same_link[0][1]
     return COLOURS[len({colour for _, colour, _ in drawn}) % len(COLOURS)]
 
 
-def _draw_simulation(
+def _draw_markers(
     ax: "Axes", x: Reals, curve: Curve, rate: Any, colour: str, order: int, joined: bool
 ) -> Any:
     values = getattr(curve, rate)
@@ -122,6 +123,8 @@ def _draw_simulation(
         linewidth=0.7,
         zorder=3,
     )
+    if curve.kind == "data":
+        return line
     bars = np.abs([values - low, high - values])[:, seen]
     ax.errorbar(x[seen], values[seen], bars, fmt="none", ecolor=colour, elinewidth=1, capsize=2)
     if not seen.all():
@@ -143,7 +146,9 @@ def _set_range(ax: "Axes", curves: list[Curve], rate: Rate) -> None:
     everything = everything[everything > 0]
     if not everything.size:
         return
-    simulated = [heights(curve).min() for curve in curves if _simulated(curve)]
+    simulated = [
+        height for curve in curves if _marked(curve) for height in heights(curve) if height
+    ]
     floor = min(simulated) / 10 if simulated else min(_LOWEST_THEORY, everything.max() * 1e-6)
     ax.set_ylim(max(everything.min(), floor) / 2.5, everything.max() * 2)
 
@@ -151,11 +156,17 @@ def _set_range(ax: "Axes", curves: list[Curve], rate: Rate) -> None:
 def _add_legend(ax: "Axes", drawn: list[Any]) -> None:
     """Move what all the labels share into the legend's title."""
     described = [curve.link.label.split(", ") for curve, _, _ in drawn]
-    shared = [part for part in described[0] if all(part in parts for parts in described)]
+    ours = [
+        parts for parts, (curve, _, _) in zip(described, drawn, strict=True) if curve.kind != "data"
+    ]
+    shared = [part for first in ours[:1] for part in first if all(part in parts for parts in ours)]
     titles = {curve.title for curve, _, _ in drawn}
     for (curve, _, line), parts in zip(drawn, described, strict=True):
         own = [part for part in parts if part not in shared]
         if len(titles) > 1 or not own:
             own.append(curve.title)
-        line.set_label(curve.name or ", ".join(own))
+        name = curve.name or ", ".join(own)
+        # A file's name is plain text, and matplotlib hides a label that starts with "_".
+        name = name.replace("$", r"\$") if name.count("$") % 2 or name == curve.link.label else name
+        line.set_label(f" {name}" if name.startswith("_") else name)
     ax.legend(title=", ".join(shared) or None, fontsize="small", title_fontsize="small")

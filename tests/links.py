@@ -145,3 +145,8 @@ def standard_score(first, second):
     return np.abs(first.ber - second.ber) / np.hypot(first.ber_stderr, second.ber_stderr).clip(
         1e-12
     )
+
+
+def same_curve(first, second):
+    names = ["snr_db", "ber", "ber_stderr", "ser", "ser_stderr", "trials", "stop", "seed"]
+    return all(np.array_equal(getattr(first, name), getattr(second, name)) for name in names)

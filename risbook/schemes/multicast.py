@@ -108,6 +108,8 @@ class Multicast(FedLink):
     def _rows(self) -> int:
         return self.users
 
+    _decodes_apart = True
+
     @property
     def _receivers(self) -> int:
         return self.users

@@ -27,6 +27,9 @@ class SurfaceLink(CheckedLink):
             raise ValueError(
                 f"elements × antennas may be at most {MAX_CHANNEL_ENTRIES:,}, not {entries:,}"
             )
+        for name, rows in (("channel", self._rows), ("feed", 1)):
+            if isinstance(model := getattr(self, name, None), Channel):
+                model._check_fits(name, rows, self.elements)
 
     @abstractmethod
     def reflection(self, bits: Integers, channel: Complexes) -> Complexes:

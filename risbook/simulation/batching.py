@@ -5,6 +5,9 @@ import numpy as np
 from risbook._types import Integers, Reals
 from risbook.link import Sampler, Weighted
 
+#: Raise this whenever a seed comes to give other counts, so that stored runs are not continued.
+STREAM = 1
+
 _BATCH_NANOSECONDS = 2**24
 _MAX_BATCH = 2**14
 

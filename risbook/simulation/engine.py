@@ -1,23 +1,25 @@
-"""Run batches on several cores and add them up in order."""
+"""The simulator's entry point: check the arguments, and join the parts of a run."""
 
 import os
 import warnings
-from collections import deque
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Literal
+from contextlib import ExitStack
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from risbook import _arguments
-from risbook._types import Integers, Reals
 from risbook.curve import Curve
+from risbook.files.sheets import as_path
 from risbook.link import Link, Sampler, check_link
-from risbook.simulation.batching import batch_size, count_errors
-from risbook.simulation.progress import progress_bar
+from risbook.simulation import dispatch
+from risbook.simulation.batching import batch_size
+from risbook.simulation.checkpoints import Checkpoints
 from risbook.simulation.stopping import MAX_TRIALS, StopRule, default_budget, too_few_errors
-
-MAX_WORKERS = 1024
+from risbook.simulation.tally import Tally
+from risbook.simulation.workers import MAX_WORKERS, Job, check_executor, workers_for
+from risbook.store.keys import link_key
+from risbook.store.writer import Writer
 
 
 def simulate(
@@ -30,6 +32,8 @@ def simulate(
     max_trials: int | None = None,
     method: Literal["fast", "reference", "rare"] = "fast",
     workers: int | None = None,
+    executor: Any = None,
+    store: str | os.PathLike[str] | None = None,
     per_bit: bool = False,
     progress: bool = True,
 ) -> Curve:
@@ -38,8 +42,9 @@ def simulate(
     Args:
         link: The scheme, its sizes and its channel.
         snr_db: One value of Es/N0 in dB, or a sequence of them.
-        seed: The same seed gives the same counts, whatever `workers` is and whichever other
-            SNRs are asked for. Without one, a new seed is drawn and kept in the curve.
+        seed: The same seed gives the same counts, whatever runs them and whichever other
+            SNRs are asked for. Without one, the seed that `store` holds for this link is used,
+            or else a new one is drawn. The curve keeps it.
         trials: Give every point exactly this many channel uses, and ignore `precision`.
         precision: Stop a point once the BER's relative standard error is below this.
         max_trials: The budget of a point that does not reach `precision`. The default is ten
@@ -48,6 +53,10 @@ def simulate(
             ``"rare"`` is importance sampling: unbiased, and about as quick at a BER of 1e-15 as at
             1e-3. It warns if a point ends with too few effective errors to trust.
         workers: The number of threads. The default is every core that this process may use.
+            With an `executor`, the number of its workers to keep busy, if not all.
+        executor: A `concurrent.futures` executor or a Dask `Client`, to run the batches on.
+        store: A results file. Counts are appended at least once a second, and a later call goes
+            on from them. The curve is exactly what the call would give with no file.
         per_bit: Read `snr_db` as Eb/N0. The curve's `snr_db` is still Es/N0.
         progress: Show a progress bar on runs longer than two seconds.
 
@@ -63,13 +72,25 @@ def simulate(
     snr = _arguments.snr_points(snr_db) + _arguments.flag("per_bit", per_bit) * link.bits_db
     sampler = _sampler(link, method)
     rule = _stop_rule(sampler, trials, precision, max_trials)
-    seed = _arguments.seed(seed)
-    threads = (
-        _cores() if workers is None else _arguments.integer("workers", workers, 1, MAX_WORKERS)
-    )
+    seed = None if seed is None else _arguments.seed(seed)
+    if workers is not None:
+        workers = _arguments.integer("workers", workers, 1, MAX_WORKERS)
+    check_executor(executor)
     progress = _arguments.flag("progress", progress)
 
-    counts = _run(sampler, 10 ** (-snr / 20), seed, rule, threads, progress)
+    # A stored point is known by six decimals of its SNR, so no more may matter.
+    points = np.round(snr, 6)
+    tally, size, checkpoints = Tally(len(snr), rule), batch_size(sampler), None
+    with ExitStack() as stack:
+        if store is not None:
+            key = link_key(link)
+            writer = stack.enter_context(Writer(as_path("store", store)))
+            checkpoints = Checkpoints(writer, key, link, method, seed, points, size, tally)
+        seed = checkpoints.seed if checkpoints else _arguments.seed(seed)
+        if tally.running.any():
+            pool = workers_for(executor, sampler, Job(link, method, seed), workers)
+            dispatch.run(tally, pool, size, 10 ** (-points / 20), checkpoints, progress)
+    counts = tally.counts
     if method == "rare" and (doubtful := too_few_errors(counts)).any():
         warnings.warn(
             f"at {snr[doubtful].tolist()} dB a few weights decide the estimate, so it and its "
@@ -104,48 +125,3 @@ def _stop_rule(
     if max_trials is not None:
         return StopRule(_arguments.count("max_trials", max_trials, MAX_TRIALS), precision)
     return StopRule(default_budget(sampler), precision)
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def _run(
-    sampler: Sampler, amplitudes: Reals, seed: int, rule: StopRule, threads: int, progress: bool
-) -> Reals:
-    """Add up batches in their own order, so that no count depends on which thread was first."""
-    if sampler.compiled:
-        count_errors(sampler, seed, 0, 1, amplitudes[:1])  # compile here, where Ctrl-C reaches
-    size = batch_size(sampler)
-    starts = iter(range(0, rule.budget, size))
-    counts = np.zeros((len(amplitudes), 5))
-    running = np.ones(len(amplitudes), bool)
-    queue: deque[tuple[Integers, Future[Reals]]] = deque()
-    pool = ThreadPoolExecutor(threads, thread_name_prefix="risbook")
-
-    def submit_next() -> None:
-        if (start := next(starts, None)) is not None:
-            points, uses = np.flatnonzero(running), min(size, rule.budget - start)
-            batch = pool.submit(
-                count_errors, sampler, seed, start // size, uses, amplitudes[points]
-            )
-            queue.append((points, batch))
-
-    try:
-        with progress_bar(progress, rule.budget) as bar:
-            for _ in range(2 * threads):
-                submit_next()
-            while queue and running.any():
-                points, batch = queue.popleft()
-                new = batch.result()
-                # A point may have stopped while this batch was under way.
-                counts[points] += new * running[points, None]
-                running &= ~rule.precise(counts)
-                submit_next()
-                bar.total = rule.expected_length(counts)
-                bar.update(int(new[0, 0]))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-    return counts

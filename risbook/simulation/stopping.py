@@ -32,7 +32,7 @@ class StopRule:
     def precise(self, counts: Reals) -> NDArray[np.bool_]:
         if self.precision is None:
             return np.zeros(len(counts), bool)
-        return ~too_few_errors(counts) & (_relative_error(counts) < self.precision)
+        return trusted_error(counts) < self.precision
 
     def reasons(self, counts: Reals) -> Strings:
         otherwise = "trials" if self.precision is None else "budget"
@@ -42,8 +42,16 @@ class StopRule:
         """The channel uses that the slowest point will probably need."""
         if self.precision is None:
             return self.budget
-        needed = counts[:, 0] * np.maximum(_relative_error(counts) / self.precision, 1) ** 2
+        needed = (
+            np.maximum(counts[:, 0], 1)
+            * np.maximum(_relative_error(counts) / self.precision, 1) ** 2
+        )
         return int(min(needed.max(), self.budget))
+
+
+def trusted_error(counts: Reals) -> Reals:
+    """The BER's relative standard error, or infinity where there are too few errors to say."""
+    return np.where(too_few_errors(counts), np.inf, _relative_error(counts))
 
 
 def too_few_errors(counts: Reals) -> NDArray[np.bool_]:
@@ -57,5 +65,5 @@ def too_few_errors(counts: Reals) -> NDArray[np.bool_]:
 
 def _relative_error(counts: Reals) -> Reals:
     uses, _, _, wrong, squares = counts.T
-    error = standard_error(uses, wrong, squares) * uses
+    error = standard_error(np.maximum(uses, 1), wrong, squares) * uses
     return np.divide(error, wrong, out=np.full(len(counts), np.inf), where=wrong > 0)

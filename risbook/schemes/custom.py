@@ -1,0 +1,96 @@
+"""The base class for a scheme of your own."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from risbook import _arguments
+from risbook._types import Complexes, Integers
+from risbook.channels import Channel, Rayleigh
+from risbook.detectors import nearest
+from risbook.labels import to_bits
+from risbook.link import Sampler
+from risbook.schemes.literal import literal_samplers, own_names
+from risbook.schemes.receive_index import MAX_ANTENNAS, MAX_ML_BITS
+from risbook.schemes.surface import SurfaceLink
+
+MAX_BITS = 1024
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scheme(SurfaceLink):
+    """Subclass this, and give `bits` and either `reflection` or `transmit`, in NumPy.
+
+    The first axis of every array counts channel uses. The detector is ML unless you write
+    `detect`. Override `draw_channel` for another model, and take all randomness from its `rng`.
+    For parameters of your own, make the subclass a ``@dataclass(frozen=True, kw_only=True)``.
+    The methods run on several threads at once, so they must keep no state.
+
+    Args:
+        elements: The surface's size N, from 2 to 65,536.
+        antennas: Receive antennas, from 1 to 1,024.
+        channel: The fading between the surface and the receiver.
+    """
+
+    antennas: int
+    channel: Channel = Rayleigh()  # noqa: RUF009 (it is immutable)
+
+    def __post_init__(self) -> None:
+        self._keep("antennas", _arguments.integer("antennas", self.antennas, 1, MAX_ANTENNAS))
+        _arguments.instance("channel", self.channel, Channel, "Rayleigh(), Rician(k) or Measured")
+        super().__post_init__()
+        name, own = type(self).__name__, own_names(type(self))
+        if not own & {"reflection", "transmit"}:
+            raise TypeError(f"{name} must define reflection(bits, channel) or transmit")
+        if callable(self.bits):
+            raise TypeError(f"{name}.bits must be a number or a @property, not a method")
+        _arguments.integer(f"{name}.bits", self.bits, 1, MAX_BITS)
+        if "detect" not in own and self.bits > MAX_ML_BITS:
+            raise ValueError(
+                f"{name} has {self.bits} bits, and the ML detector allows {MAX_ML_BITS}: define "
+                "detect(received, channel)"
+            )
+
+    @property
+    def label(self) -> str:
+        """The class's name and its fields. Override it for a shorter legend."""
+        parts = [type(self).__name__, f"N = {self.elements}", f"{self.antennas} antennas"]
+        return ", ".join(parts + [self.channel.label] * (self.channel != Rayleigh()))
+
+    def draw_channel(self, rng: np.random.Generator, uses: int) -> Complexes:
+        """One matrix for each use, (uses, antennas, elements)."""
+        return self.channel.draw(rng, uses, self.antennas, self.elements)
+
+    def reflection(self, bits: Integers, channel: Complexes) -> Complexes:
+        """The reflection coefficients θ, (uses, elements), for (uses, bits) bits."""
+        raise TypeError(f"{type(self).__name__} defines transmit, and no reflection")
+
+    def transmit(self, bits: Integers, channel: Complexes) -> Complexes:
+        """What the antennas receive before noise, (uses, antennas). By default, Hθ."""
+        name, theta = type(self).__name__, self.reflection(bits, channel)
+        _arguments.shape(
+            f"what {name}.reflection returns", theta, uses=len(bits), elements=self.elements
+        )
+        if (largest := np.abs(theta).max(initial=0)) > 1 + 1e-6:
+            raise ValueError(
+                f"{name}.reflection gave a modulus of {largest:.3g}, but a passive element "
+                "cannot exceed 1. For an active surface or a symbol's amplitude, define transmit"
+            )
+        return np.einsum("uli,ui->ul", channel, theta)
+
+    def detect(self, received: Complexes, channel: Complexes) -> Integers:
+        """The decided bits, (uses, bits). By default, the message with the nearest signal."""
+        return self._receiver(channel)(received)
+
+    @property
+    def _rows(self) -> int:
+        return self.antennas
+
+    def _receiver(self, channel: Complexes) -> Callable[[Complexes], Integers]:
+        candidates = self._every_signal(channel)
+        return lambda received: to_bits(nearest(received, candidates), self.bits)
+
+    def _samplers(self) -> Mapping[str, Sampler]:
+        tried = 1 if "detect" in own_names(type(self)) else 2**self.bits
+        return literal_samplers(self, 50 * self.elements * (self.antennas + 4 * tried))

@@ -1,0 +1,137 @@
+"""Classes that users write."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import risbook as rb
+from risbook import checks
+from risbook.labels import to_bits, to_index
+from risbook.store.keys import link_key
+from tests.links import SCHEMES, standard_score
+
+
+class Pointing(rb.Scheme):
+    """RIS-SSK again, with the default detector."""
+
+    @property
+    def bits(self):
+        return self.antennas.bit_length() - 1
+
+    def reflection(self, bits, channel):
+        return np.exp(-1j * np.angle(channel[np.arange(len(bits)), to_index(bits)]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loudest(Pointing):
+    power: float = 2
+
+    def detect(self, received, channel):
+        return to_bits((np.abs(received) ** self.power).argmax(axis=1), self.bits)
+
+
+def test_a_users_ssk_matches_exact_theory():
+    curve = rb.simulate(Loudest(elements=16, antennas=4), [-22, -18], seed=1, precision=0.02)
+    checks.exact("SSK", rb.theory(rb.SSK(elements=16, antennas=4), curve.snr_db), curve)
+    assert rb.plot(curve).get_legend().get_title().get_text() == (
+        "Loudest, N = 16, 4 antennas, power = 2"
+    )
+    with pytest.raises(ValueError, match="no theory"):
+        rb.theory(curve.link, 0)
+
+
+def test_the_default_detector_is_ml():
+    own = Pointing(elements=16, antennas=4, channel=rb.Rician(1))
+    builtin = rb.SSK(elements=16, antennas=4, detector="ml", channel=rb.Rician(1))
+    first = rb.simulate(own, [-25, -20], seed=1, trials=30_000)
+    assert (standard_score(first, rb.simulate(builtin, [-25, -20], seed=2, trials=10**5)) < 5).all()
+    np.testing.assert_allclose(*(rb.capacity(x, -25, seed=1) for x in (own, builtin)), atol=0.04)
+
+
+@settings(max_examples=3)
+@given(data=st.data())
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_an_overridden_method_is_never_bypassed(scheme, data):
+    original = data.draw(SCHEMES[scheme])
+
+    class Contrary(type(original)):
+        def detect(self, received, channel):
+            return 1 - super().detect(received, channel)
+
+    class Renamed(type(original)):
+        label = "mine"
+
+    fields = {name: getattr(original, name) for name in original.__dataclass_fields__}
+    request = {"snr_db": 0, "seed": 1, "trials": 100}
+    literal = rb.simulate(original, method="reference", **request)
+    assert rb.simulate(Contrary(**fields), **request).ber == pytest.approx(1 - literal.ber)
+    assert Contrary(**fields).label.startswith("Contrary, ")
+    assert (Contrary(**fields)._formulas(), list(Contrary(**fields)._samplers())) == (
+        {},
+        ["fast", "reference"],
+    )
+    assert rb.simulate(Renamed(**fields), **request).ber == rb.simulate(original, **request).ber
+
+
+def test_the_store_keeps_a_users_scheme(tmp_path):
+    link, store = Loudest(elements=16, antennas=4), tmp_path / "runs.csv"
+    curves = [rb.simulate(x, -20, trials=500, store=store) for x in (link, replace(link, power=1))]
+    loaded = rb.load(store)
+    assert [each.ber for each in loaded] == [each.ber for each in curves]
+    assert loaded[0].ebn0_db == curves[0].ebn0_db
+    assert [each.link for each in rb.load(store, link=link)] == [link]
+
+
+SOURCE = """
+import numpy as np, risbook as rb
+GAIN = 0.5
+def turn(channel):
+    return np.exp(-1j * np.angle(channel[:, 0]))
+class Flip(rb.Scheme):
+    bits = 1
+    def reflection(self, bits, channel):
+        return GAIN * (1 - 2 * bits) * turn(channel)
+"""
+
+
+@pytest.mark.parametrize("in_a_file", [False, True])
+def test_a_key_follows_the_code_but_not_its_comments(tmp_path, in_a_file):
+    def key(source):
+        path = tmp_path / f"scheme{abs(hash(source))}.py"
+        if in_a_file:
+            path.write_text(source)
+        exec(compile(source, path, "exec"), space := {"__name__": "mine"})
+        return link_key(space["Flip"](elements=4, antennas=1))
+
+    assert key(SOURCE) == key(
+        "# Mine\n" + SOURCE.replace("turn(channel)\n", "turn(channel)  # !\n")
+    )
+    edits = [("0.5", "0.6"), ("-1j", "1j"), ("1 - 2", "1 - 1"), ("bits = 1", "bits = 1; k = 2")]
+    assert len({key(SOURCE), *(key(SOURCE.replace(*edit)) for edit in edits)}) == 5
+
+
+def scribble(self, bits, channel):
+    bits[:] = 0
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"reflection": lambda s, b, h: h[:, 0].T}, r"Wrong.reflection returns must .* 8 elements"),
+        ({"reflection": lambda s, b, h: 2 + 0 * h[:, 0]}, "modulus of 2"),
+        ({"reflection": lambda s, b, h: np.nan * h[:, 0]}, "NaN"),
+        ({"reflection": scribble}, "read-only"),
+        ({"transmit": lambda s, b, h: h[:, 0, 0]}, "Wrong.transmit returns must"),
+        ({"detect": lambda s, y, h: np.abs(y).argmax(axis=1)}, "Wrong.detect returns must"),
+        ({"detect": lambda s, y, h: np.sign(y.real[:, :1])}, "each 0 or 1"),
+        ({"bits": 0}, "Wrong.bits must"),
+        ({"bits": lambda s: 1}, "not a method"),
+        ({"bits": 20}, "define detect"),
+    ],
+)
+def test_mistakes_are_named(change, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        rb.simulate(type("Wrong", (Pointing,), change)(elements=8, antennas=2), 0, trials=50)

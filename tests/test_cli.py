@@ -1,0 +1,178 @@
+import csv
+import io
+import json
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import risbook as rb
+from risbook.cli import links, main
+
+SIZE = "--elements 16 --antennas 2"
+EVERY_SCHEME = {
+    f"ssk {SIZE} --channel rician:2:dft --detector ml": rb.SSK(
+        elements=16, antennas=2, channel=rb.Rician(2, "dft"), detector="ml"
+    ),
+    f"sm {SIZE} --constellation 8-PSK": rb.SM(elements=16, antennas=2, constellation=rb.PSK(8)),
+    f"rqrm {SIZE} --no-polarity": rb.RQRM(elements=16, antennas=2, polarity=False),
+    f"rqssk {SIZE} --phases equal": rb.RQSSK(elements=16, antennas=2, phases="equal"),
+    f"rqsm {SIZE} --constellation qam16": rb.RQSM(
+        elements=16, antennas=2, constellation=rb.QAM(16)
+    ),
+    f"grqsm {SIZE} --active 1 --feed none": rb.GRQSM(elements=16, antennas=2, active=1, feed=None),
+    f"partitioned-rqssk {SIZE} --active 2": rb.PartitionedRQSSK(elements=16, antennas=2, active=2),
+    "multicast --elements 16 --users 2": rb.Multicast(elements=16, users=2),
+    "reflect-psk --elements 16 --order 8 --phase-bits none": rb.ReflectPSK(
+        elements=16, order=8, phase_bits=None
+    ),
+    "reflect-apsk --elements 16 --order 8 --sectors 4": rb.ReflectAPSK(
+        elements=16, order=8, sectors=4
+    ),
+    "reflect-qapsk --elements 16 --order 16 --sectors 4": rb.ReflectQAPSK(
+        elements=16, order=16, sectors=4
+    ),
+    f"psm {SIZE} --transmit-antennas 2 --feed-error 0.1": rb.PSM(
+        elements=16, antennas=2, transmit_antennas=2, feed_error=0.1
+    ),
+    "zfpsm --antennas 2 --transmit-antennas 4": rb.ZFPSM(antennas=2, transmit_antennas=4),
+    f"joint-sm {SIZE} --transmit-antennas 2": rb.JointSM(
+        elements=16, antennas=2, transmit_antennas=2
+    ),
+}
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        assert main(shlex.split(line)) == status
+        printed = capsys.readouterr()
+        return printed.err if status else printed.out
+
+    return run
+
+
+def test_no_scheme_is_left_out():
+    assert {line.split()[0] for line in EVERY_SCHEME} == set(links.schemes())
+
+
+@pytest.mark.parametrize("words", EVERY_SCHEME)
+def test_every_scheme_gives_what_the_library_gives(run, capsys, words):
+    (curve,) = json.loads(
+        run(f"simulate {words} --snr -20 -10 --seed 1 --trials 5e2 --format json")
+    )
+    expected = rb.simulate(EVERY_SCHEME[words], [-20, -10], seed=1, trials=500)
+    assert curve["link"] == expected.link.label
+    assert [point["ber"] for point in curve["points"]] == expected.ber.tolist()
+    with pytest.raises(SystemExit, match="0"):
+        main(["plot", words.split()[0], "--help"])
+    assert words.split()[1] in capsys.readouterr().out
+
+
+def test_the_manuals_example_works_as_typed_and_resumes(tmp_path):
+    line = "simulate rqssk --elements 128 --antennas 4 --snr -34:-24:1 --store runs.csv"
+    command = [sys.executable, "-m", "risbook", *line.split(), "--max-trials", "50000"]
+    first, again = (subprocess.check_output(command, cwd=tmp_path) for _ in range(2))
+    assert first == again
+    assert rb.load(tmp_path / "runs.csv")[0].snr_db.tolist() == list(range(-34, -23))
+
+
+def test_theory_as_a_table_csv_and_json(run):
+    link = f"theory rqssk {SIZE} --phases equal"
+    assert "1.5669e-03" in run(f"{link} --snr 0")
+    (row,) = csv.DictReader(io.StringIO(run(f"{link} --snr 0 --format csv")))
+    assert (float(row["ber"]), row["ser"]) == (pytest.approx(1.5669e-3, rel=1e-4), "")
+    run(f"{link} --snr -3:3:3 --per-bit -o out.json")
+    (curve,) = json.loads(Path("out.json").read_text(), parse_constant=pytest.fail)
+    assert [p["ebn0_db"] for p in curve["points"]] == pytest.approx([-3, 0, 3])
+    needed = json.loads(run(f"{link} --ber 1.5669e-3 --format json"))
+    assert needed["snr_db"] == pytest.approx(0, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("kind", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
+)
+def test_figures(run, kind, start):
+    Path("paper.csv").write_text("SNR;BER\n-20;0,1\n-15;0,01\n")
+    run(f"plot ssk {SIZE} --snr -20:-14:2 --trials 999 --store a.csv --add paper.csv -o one.{kind}")
+    run("merge a.csv a.csv --into all.csv")
+    run(f"plot all.csv --theory paper.csv --title '$ & <b>' --per-bit -o two.{kind}")
+    assert all(Path(f"{name}.{kind}").read_bytes().startswith(start) for name in ("one", "two"))
+    assert run("show all.csv").count("stored") == 4
+    if kind == "svg":
+        assert all(word in Path("two.svg").read_text() for word in ("paper", "exact theory"))
+
+
+OWN = """
+from __future__ import annotations
+from dataclasses import dataclass
+import numpy as np, risbook as rb
+
+@dataclass(frozen=True, kw_only=True)
+class Flip(rb.Scheme):
+    gain: float = 1
+    bits = 1
+    label = "=HYPERLINK(1)"
+
+    def reflection(self, bits, channel):
+        return (1 / self.gain) * (1 - 2 * bits) * np.exp(-1j * np.angle(channel[:, 0]))
+"""
+
+
+def test_a_users_scheme_and_channels(run):
+    Path("own.py").write_text(OWN)
+    np.savez("h.npz", a=np.full((3, 4), 1j), b=np.full((3, 4), 2j))
+    line = "simulate own.py:Flip --elements 4 --antennas 1 --snr -6 --seed 1 --format csv"
+    channel = "--channel h.npz --variable b --no-normalise --precision 0.01 --store runs.csv"
+    (row,) = csv.DictReader(io.StringIO(run(f"{line} --gain 4 {channel}")))
+    assert float(row["ber"]) == pytest.approx(0.0782, rel=0.05)  # Q(2·√(2·SNR))
+    assert row["link"] == "'=HYPERLINK(1)"
+    assert "own.py, line 13: ZeroDivisionError" in run(f"{line} --gain 0", 1)
+    assert "several arrays" in run(f"{line} --channel h.npz", 2)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("", "COMMAND"),
+        ("simulat", "invalid choice"),
+        ("simulate", "name a scheme"),
+        ("simulate rqsk", "Did you mean 'rqssk'"),
+        ("simulate ssk --elements 16 --snr 0", "--antennas"),
+        ("simulate ssk --elements 16 --antennas 6 --snr 0", "power of two"),
+        (f"simulate ssk {SIZE} --snr 0 --active 2", "unrecognized"),
+        (f"simulate ssk {SIZE} --snr 0:2:20", "START:STOP:STEP"),
+        (f"simulate ssk {SIZE} --snr -24:-34", "START:STOP:STEP"),
+        (f"simulate ssk {SIZE} --snr 0:100:1e-5", "10,000"),
+        (f"simulate ssk {SIZE} --snr nan", "not an SNR"),
+        (f"simulate ssk {SIZE} --snr 0 --trials 1e999999", "whole number"),
+        (f"simulate ssk {SIZE} --snr 0 --channel rice", "--channel must be"),
+        (f"simulate ssk {SIZE} --snr 0 --channel rician:-1", "--channel: k must"),
+        (f"simulate ssk {SIZE} --snr 0 --axes uses", "need a file"),
+        (f"simulate sm {SIZE} --snr 0 --constellation qam12", "power of two"),
+        (f"simulate ssk {SIZE} --snr 0 -o absent/out.csv", "cannot be written"),
+        (f"simulate ssk {SIZE} --snr 0 -o new.csv --store new.csv", "also an input"),
+        (f"simulate ssk {SIZE} --snr 0 -o runs.csv", "would overwrite"),
+        (f"simulate ssk {SIZE} --snr 0 --scheduler absent.json", "file that exists"),
+        (f"theory rqrm {SIZE} --ber 1e-9", "error floor"),
+        (f"theory ssk {SIZE} --snr 0 --method guess", "method"),
+        ("plot runs.csv -o out.jpg", ".png, .svg or .pdf"),
+    ],
+)
+def test_a_mistake_gets_one_line(run, line, message):
+    rb.simulate(rb.SSK(elements=16, antennas=2), 0, trials=1, store="runs.csv")
+    (printed,) = run(line, 2).splitlines()
+    assert message in printed
+
+
+def test_a_missing_file_or_extra_gets_one_line(run, monkeypatch):
+    assert (
+        run("plot absent.csv -o out.png", 1) == "risbook: absent.csv: No such file or directory\n"
+    )
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert "pip install" in run(f"simulate ssk {SIZE} --snr 0 --scheduler file.json", 1)
