@@ -99,12 +99,12 @@ def measure(case: Case) -> list[str]:
     link = case.link
     rate(link, 1)
     drawing_rate(case, N)
-    slow, fast = round(rate(link, 64, reference=True) / 3), round(rate(link, 8192) / 2)
+    slow, fast = round(rate(link, 64, reference=True) / 3), round(rate(link, 2**15) / 2)
     rounds = [
         (
             rate(link, slow, reference=True),
             rate(link, fast),
-            rate(link, fast, workers=2),
+            rate(link, 2 * fast, workers=2),
             drawing_rate(case, fast // 4),
         )
         for _ in range(ROUNDS)

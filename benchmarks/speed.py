@@ -26,7 +26,7 @@ def against_numpy(link: Link, slow: Callable[[int], object], trials: int) -> lis
     rounds = [
         (
             batches * baseline.BATCH / seconds(lambda: slow(batches)),
-            *(rate(link, trials, workers=w) for w in (1, 2)),
+            *(rate(link, w * trials, workers=w) for w in (1, 2)),
         )
         for _ in range(ROUNDS)
     ]

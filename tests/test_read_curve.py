@@ -52,6 +52,8 @@ def test_any_points_come_back(tmp_path_factory, points, marks, encoding):
         ("", "no row with two numbers"),
         ("-30,O.1\n-28,0.01\n", "line 1: the BER .*'O.1'"),
         ("-3O,0.1\n-28,0.01\n", "line 1: the SNR .*'-3O'"),
+        ("NaN,0.1\n-28,0.01\n", "line 1: the SNR"),
+        ("#DIV/0!,0.1\n-28,0.01\n", "line 1: the SNR"),
         ("-30,0.1\n-28,\n", "line 2: the BER"),
         ("-30,0.1\n-28,nan\n", "line 2: the BER"),
         ("-30,-1\n", "from 0 to 1, not '-1'"),

@@ -13,7 +13,12 @@ ROOT = Path(__file__).parents[1]
 MUTATIONS = [
     ("theory/rqssk.py", "(6 - pi) / 8", "(6.1 - pi) / 8", "rqssk-analysis"),
     ("theory/quadrature_exact.py", "self.elements / 4", "self.elements / 5", "rqssk-scheme"),
-    ("kernels/gaussian.py", "0.6931471805599453", "0.72", "rqssk-scheme"),
+    (
+        "kernels/gaussian.py",
+        "radius * cosine, radius * sine",
+        "radius * cosine, 1.2 * radius * sine",
+        "rqssk-scheme",
+    ),
     ("kernels/two_targets.py", "_BALANCE = 1e-3", "_BALANCE = 1.0", "rqssk-scheme"),
 ]
 

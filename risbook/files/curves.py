@@ -15,6 +15,7 @@ from risbook.link import Link, NamedLink, check_link
 
 MAX_BYTES = 2**24
 
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error value
 _SNR_HEADING = re.compile(r"snr|e_?[sb][ _/]*n", re.IGNORECASE)
 _PER_BIT_HEADING = re.compile(r"e_?b[ _/]*n|per.bit", re.IGNORECASE)
 _RATE_HEADINGS = {
@@ -88,9 +89,10 @@ def _points(file: Path, rate: Rate, per_bit: bool) -> list[tuple[float, float]]:
     heading: list[str] = []
     for line, cells in sheets.rows(file, text, delimiter):
         place = f"{file}, line {line}"
-        if not points and _is_text(cells, delimiter):
+        is_comment = _COMMENT.match(cells[0]) is not None
+        if not points and (is_comment or _is_text(cells, delimiter)):
             heading = cells if sum(map(bool, cells)) > 1 else heading
-        elif not cells[0].startswith("#"):
+        elif not is_comment:
             columns = columns or _columns(place, heading, cells, rate, per_bit)
             if _numeric(cells[max(len(heading), max(columns) + 1) :]):
                 raise ValueError(f"{place} has too many numbers: is a decimal comma unquoted?")
@@ -109,10 +111,12 @@ def _numeric(cells: list[str]) -> list[int]:
 def _is_text(cells: list[str], delimiter: str) -> bool:
     """Whether a row is a title or a heading. A point with one mistyped cell is neither."""
     filled = [cell for cell in cells if cell]
-    if filled[0].startswith("#") or not (numeric := _numeric(filled)):
+    if not (numeric := _numeric(filled)):
         return True
-    worded = re.search(r"[^\W\d]{3}", filled[0]) is not None
-    return 0 not in numeric and worded and (len(numeric) < 2 or delimiter == " ")
+    if 0 in numeric or not re.search(r"[^\W\d]{3}", filled[0]):
+        return False
+    is_sentence = delimiter == " " and len(filled) > 2
+    return is_sentence or all((sheets.number(filled[c]) or 0) >= 1 for c in numeric)
 
 
 def _columns(
@@ -135,6 +139,8 @@ def _columns(
         chosen = [snr[0], named[rate][0]]
         if len(filled) > 2 or sorted(chosen) == filled:
             return chosen
+    if len(filled) == 1:
+        raise ValueError(f"{place} lacks its SNR or its {rate.upper()}")
     if len(filled) != 2:
         raise ValueError(
             f"{place} has {len(filled)} values. Keep two columns, the SNR and the error rate, or "
