@@ -37,13 +37,29 @@ parts:
       - file: book/psm-scheme
       - file: book/psm-analysis
       - file: book/psm-rivals
+  - caption: Beyond the papers
+    numbered: 2
+    chapters:
+      - file: book/exact
+      - file: book/rare
+      - file: book/own-idea
+      - file: book/comparison
   - caption: Reference
     chapters:
+      - file: book/ledger
+      - file: book/instructors
       - file: book/notation
+      - file: book/glossary
       - file: book/bibliography
+      - file: book/citing
   - caption: The package
     chapters:
       - file: book/manual/guide
+      - file: book/manual/theory
+      - file: book/manual/long-runs
+      - file: book/manual/your-own
+      - file: book/manual/command-line
+      - file: book/manual/file-format
       - file: book/manual/api
       - file: book/manual/performance
       - file: book/manual/contributing
