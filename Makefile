@@ -3,13 +3,27 @@ BIN := .venv/bin
 CHAPTER ?= book/*.ipynb
 # One process a core. A chapter's cells stay together, in one process.
 PYTEST := $(BIN)/pytest -n auto --dist loadscope
+# The chapters with their outputs, from the last `make book` or `make test`.
+EXECUTED := _build/executed
 
-.PHONY: book test lint test-package test-chapters test-pages test-mutations refresh benchmark clean
+.PHONY: book html pdf test lint test-package test-chapters test-pages test-mutations refresh benchmark clean
+.NOTPARALLEL:
 
 book: .venv/book.stamp
-	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
+	$(BIN)/python -m tools.execute book/*.ipynb --into $(EXECUTED)
+	$(MAKE) html
 
-test: lint test-package test-chapters
+html: .venv/book.stamp
+	RISBOOK_EXECUTED=$(EXECUTED) $(BIN)/jupyter-book build . --all --warningiserror --keep-going
+	touch _build/html.stamp
+
+pdf: .venv/dev.stamp _build/html.stamp
+	$(BIN)/python -m tools.pdf _build/risbook.pdf
+
+_build/html.stamp: _config.yml _toc.yml $(shell find book risbook -type f -not -path '*/__pycache__/*' -not -path '*/.*')
+	$(MAKE) book
+
+test: lint test-package test-chapters html test-pages
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .
@@ -20,10 +34,10 @@ test-package: .venv/dev.stamp
 	$(PYTEST)
 
 test-chapters: .venv/dev.stamp
-	$(if $(CHAPTER_CPU),NUMBA_CPU_NAME=$(CHAPTER_CPU)) $(PYTEST) --nbval --nbval-current-env $(CHAPTER)
+	$(if $(CHAPTER_CPU),NUMBA_CPU_NAME=$(CHAPTER_CPU)) $(PYTEST) --nbval --nbval-current-env --keep-outputs=$(EXECUTED) $(CHAPTER)
 
 test-pages: .venv/dev.stamp
-	$(BIN)/pytest -m built_book tests/book
+	$(PYTEST) -rs -m built_book tests/book
 
 test-mutations: .venv/dev.stamp
 	$(BIN)/python -m tools.mutations

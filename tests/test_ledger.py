@@ -1,0 +1,28 @@
+import pytest
+
+from risbook import checks, ledger
+
+ENTRY = {"paper": "p", "where": "Fig. 1", "says": "<b> & $x$", "found": "1"}
+
+
+def test_a_claim_is_entered_only_after_its_checks_pass(capsys):
+    with pytest.raises(checks.CheckFailed, match="needs a check"), ledger.claim(**ENTRY):
+        pass
+    with pytest.raises(checks.CheckFailed, match="found"), ledger.claim(**ENTRY):
+        checks.close("one is two", 1, 2)
+    assert capsys.readouterr().out == ""
+    with ledger.claim(**ENTRY, verdict="differs"):
+        checks.close("one is one", 1, 1)
+    assert capsys.readouterr().out == "✓ one is one\n<Claim of p, Fig. 1: differs>\n"
+
+
+@pytest.mark.parametrize(
+    "change", [{"verdict": "assumed"}, {"verdict": "unchecked"}, {"says": " "}]
+)
+def test_an_incomplete_claim_is_refused(change):
+    with pytest.raises(ValueError, match=r"why|verdict|says"), ledger.claim(**(ENTRY | change)):
+        checks.close("one is one", 1, 1)
+
+
+def test_its_text_stays_text():
+    assert "<b>" not in ledger.Entry(**ENTRY, verdict="differs", why='"', evidence=())._repr_html_()
