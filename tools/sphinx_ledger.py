@@ -29,10 +29,7 @@ class Claims(SphinxDirective):
     optional_arguments = 1
 
     def run(self) -> list[nodes.Node]:
-        paper = self.arguments[0] if self.arguments else None
-        heading = self.state.parent.next_node(nodes.title)
-        section = self.state.parent["ids"][0] if self.state.parent["ids"] else ""
-        return [ClaimsNode(paper=paper, title=heading.astext() if heading else "", section=section)]
+        return [ClaimsNode(paper=self.arguments[0] if self.arguments else None)]
 
 
 def _collect(app: Sphinx, doctree: nodes.document) -> None:
@@ -56,8 +53,8 @@ def _fill(app: Sphinx, doctree: nodes.document, page: str) -> None:
     if not places:
         return
     entries = list(_in_reading_order(app, app.config.root_doc))
-    papers = {place["paper"]: place for place in places if place["paper"]}
-    for paper in papers.keys() ^ {entry.paper for _, entry in entries}:
+    sections = {place["paper"]: place.parent for place in places if place["paper"]}
+    for paper in sections.keys() ^ {entry.paper for _, entry in entries}:
         _LOGGER.warning(f"{paper} has claims but no table, or a table but no claims", location=page)
     for place in places:
         rows = [
@@ -68,7 +65,7 @@ def _fill(app: Sphinx, doctree: nodes.document, page: str) -> None:
         if place["paper"]:
             table = _table("ledger", ["Where", "The paper says", "We compute", "Verdict"], rows)
         else:
-            table = _summary(papers, [entry for _, entry in entries])
+            table = _summary(sections, [entry for _, entry in entries])
         place.replace_self(nodes.raw("", table, format="html"))
 
 
@@ -84,14 +81,14 @@ def _row(entry: Entry, chapter: str) -> list[str]:
     ]
 
 
-def _summary(papers: dict[str, ClaimsNode], entries: list[Entry]) -> str:
+def _summary(sections: dict[str, nodes.Element], entries: list[Entry]) -> str:
     counts = Counter((entry.paper, entry.verdict) for entry in entries)
     rows = [
         [
-            f'<a href="#{place["section"]}">{html.escape(place["title"])}</a>',
+            f'<a href="#{section["ids"][0]}">{html.escape(section[0].astext())}</a>',
             *(str(counts[paper, verdict]) for verdict in VERDICTS),
         ]
-        for paper, place in papers.items()
+        for paper, section in sections.items()
     ]
     rows.append(["All", *(str(sum(e.verdict == v for e in entries)) for v in VERDICTS)])
     return _table("ledger-summary", ["Paper", *map(str.capitalize, VERDICTS.values())], rows)

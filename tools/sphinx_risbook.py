@@ -1,4 +1,4 @@
-"""A Sphinx extension: the Binder button, and chapters that have been run beforehand."""
+"""A Sphinx extension: the Binder button, moduli in docstrings, and chapters run beforehand."""
 
 import json
 import os
@@ -48,6 +48,12 @@ def _add_binder_button(app: Sphinx, config: Config) -> None:
         options["launch_buttons"]["binderhub_url"] = "https://mybinder.org"
 
 
+def _escape_moduli(app: Sphinx, *details: Any) -> None:
+    """In a docstring, reStructuredText would take |h| for a substitution."""
+    lines: list[str] = details[-1]
+    lines[:] = [re.sub(r"(``.*?``)|\|", lambda found: found[1] or r"\|", line) for line in lines]
+
+
 def _skip_execution(app: Sphinx, config: Config) -> None:
     config.nb_execution_mode = "off"
 
@@ -78,6 +84,7 @@ def _code(cells: list[Any]) -> list[str]:
 def setup(app: Sphinx) -> dict[str, Any]:
     os.environ["RISBOOK_PROGRESS"] = "0"  # the chapters' kernels inherit it
     app.connect("config-inited", _add_binder_button)
+    app.connect("autodoc-process-docstring", _escape_moduli)
     if os.environ.get("RISBOOK_EXECUTED"):
         app.connect("config-inited", _skip_execution)
         app.connect("source-read", _read_executed)
