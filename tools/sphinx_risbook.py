@@ -1,4 +1,4 @@
-"""A Sphinx extension: the Binder button, moduli in docstrings, and chapters run beforehand."""
+"""A Sphinx extension: the Binder button, chapters run beforehand, and two small repairs."""
 
 import json
 import os
@@ -54,6 +54,14 @@ def _escape_moduli(app: Sphinx, *details: Any) -> None:
     lines[:] = [re.sub(r"(``.*?``)|\|", lambda found: found[1] or r"\|", line) for line in lines]
 
 
+def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """The book does not use Thebe, whose script is added twice and then raises an error."""
+    scripts = context["script_files"]
+    scripts[:] = [
+        each for each in scripts if "thebe" not in f"{each.filename}{each.attributes}".lower()
+    ]
+
+
 def _skip_execution(app: Sphinx, config: Config) -> None:
     config.nb_execution_mode = "off"
 
@@ -85,6 +93,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     os.environ["RISBOOK_PROGRESS"] = "0"  # the chapters' kernels inherit it
     app.connect("config-inited", _add_binder_button)
     app.connect("autodoc-process-docstring", _escape_moduli)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     if os.environ.get("RISBOOK_EXECUTED"):
         app.connect("config-inited", _skip_execution)
         app.connect("source-read", _read_executed)
