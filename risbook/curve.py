@@ -65,7 +65,7 @@ class Curve:
         return self.name or f"{self.link.label}, {self.title}"
 
     def named(self, name: str) -> Self:
-        """The same curve under another name in legends and tables."""
+        """The same curve under another name in legends and tables. "_" leaves the legend."""
         _arguments.instance("name", name, str, "a string")
         return replace(self, name=name)
 

@@ -166,7 +166,8 @@ def _add_legend(ax: "Axes", drawn: list[Any]) -> None:
         if len(titles) > 1 or not own:
             own.append(curve.title)
         name = curve.name or ", ".join(own)
-        # A file's name is plain text, and matplotlib hides a label that starts with "_".
-        name = name.replace("$", r"\$") if name.count("$") % 2 or name == curve.link.label else name
-        line.set_label(f" {name}" if name.startswith("_") else name)
+        if name == curve.link.label:
+            # A file's name is plain text, but matplotlib gives "$" and a leading "_" a meaning.
+            name = " " * name.startswith("_") + name.replace("$", r"\$")
+        line.set_label(name)
     ax.legend(title=", ".join(shared) or None, fontsize="small", title_fontsize="small")

@@ -66,7 +66,7 @@ def test_a_downloaded_chapter_runs_and_renders(lab, browser):
     expect(page.locator(".jp-OutputArea img")).to_have_count(figures)
     assert page.locator(".jp-MarkdownCell .katex").count() > 50
     assert page.locator(".katex-error, mjx-merror").count() == 0
-    prose = " ".join(page.locator(".jp-MarkdownOutput").all_inner_texts())
+    prose = " ".join(page.locator(".jp-MarkdownCell").all_inner_texts())
     assert "Exercise" in prose
     assert [mark for mark in ("$", "```", ":label:", "Unknown") if mark in prose] == []
     stage = page.locator(".risbook-sliders .stage")
