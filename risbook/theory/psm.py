@@ -86,8 +86,11 @@ def _ml(link: Precoded, noise: float) -> tuple[float, float]:
     same = link.gain_law.expect(
         lambda gain: tabulated_wrong_bits(link.constellation, gain**2 / noise)
     )
-    extra = extra_wrong_bits(_joint_gains(link) / np.sqrt(noise), link.constellation.points)
-    return _total(link, same, mean_and_error(extra))
+    gains = _joint_gains(link) / np.sqrt(noise)
+    # A large surface affords few channels, so each is used for several draws of the noise.
+    repeats = max(min(_CROSS_TERMS >> link.bits, 2**12) // len(gains), 1)
+    extra = extra_wrong_bits(np.tile(gains, (repeats, 1)), link.constellation.points)
+    return _total(link, same, mean_and_error(extra.reshape(repeats, -1).mean(axis=0)))
 
 
 def _total(
