@@ -129,7 +129,9 @@ class Measured(Channel):
             )
         if len(fitting) > 1:
             choices = " or ".join(repr(",".join(order)) for order in fitting)
-            raise ValueError(f"the axes of shape {values.shape} are ambiguous: give axes={choices}")
+            raise ValueError(
+                f"the axes of shape {values.shape} are ambiguous: give the axes as {choices}"
+            )
         order = fitting[0] + tuple(axis for axis in AXES if axis not in fitting[0])
         return values.reshape(values.shape + (1,) * (3 - values.ndim)).transpose(
             [order.index(axis) for axis in AXES]

@@ -52,6 +52,8 @@ def names_a_scheme(word: str) -> bool:
 
 def find_scheme(word: str) -> type:
     """A scheme of the package, or FILE.py:CLASS."""
+    if word.endswith(".py"):
+        raise ValueError(f"name the class as well: {word}:CLASS")
     if ".py:" not in word:
         known = {_plain(name): kind for name, kind in schemes().items()}
         return (
@@ -67,7 +69,9 @@ def find_scheme(word: str) -> type:
 
 
 def summary(kind: type) -> str:
-    return (inspect.getdoc(kind) or "").split("\n")[0].replace("%", "%%")
+    line = (kind.__doc__ or "").strip().split("\n")[0]
+    # A dataclass with no docstring is given its signature as one.
+    return "" if line.startswith(f"{kind.__name__}(") else line
 
 
 def add_fields(parser: ArgumentParser, kind: type) -> None:

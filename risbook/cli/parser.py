@@ -141,11 +141,12 @@ def _add_snr(parser: ArgumentParser, group: Any, *, required: bool) -> None:
 
 
 def _add_run(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("the run").add_argument
+    group = parser.add_argument_group("the run")
+    add, length = group.add_argument, group.add_mutually_exclusive_group().add_argument
     whole: dict[str, Any] = {"type": values.whole, "metavar": "N"}
     add("--seed", help="(default: the one in --store, or a new one)", **whole)
-    add("--trials", help="exactly this many channel uses a point, such as 1e6", **whole)
-    add(
+    length("--trials", help="exactly this many channel uses a point, such as 1e6", **whole)
+    length(
         "--precision",
         type=values.number,
         default=0.05,

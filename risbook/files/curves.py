@@ -76,6 +76,8 @@ def read_curve(
 
 def _points(file: Path, rate: Rate, per_bit: bool) -> list[tuple[float, float]]:
     text = sheets.decode(file, sheets.read_bytes(file, MAX_BYTES))
+    if "risbook_format" in text[: 2**16]:
+        raise ValueError(f"{file} is a results file, and not a list of points: read it with load()")
 
     def full_rows(delimiter: str) -> int:
         some = islice(sheets.rows(file, text, delimiter), 1000)
@@ -130,10 +132,11 @@ def _columns(
     }
     if snr and not per_bit and _PER_BIT_HEADING.search(heading[snr[0]]):
         raise ValueError(
-            f"{place}: the SNR is headed {heading[snr[0]]!r}, so say that it is per bit"
+            f"{place}: this column is headed {heading[snr[0]]!r}, so give per_bit=True and bits "
+            "(or --per-bit)"
         )
     if not named[rate] and any(named.values()):
-        raise ValueError(f"{place}: no column is headed {rate.upper()}, so name the other rate")
+        raise ValueError(f"{place}: no column is headed {rate.upper()}, so give the other rate")
     filled = [column for column, cell in enumerate(cells) if cell]
     if len(snr) == len(named[rate]) == 1 and len(filled) <= len(heading):
         chosen = [snr[0], named[rate][0]]

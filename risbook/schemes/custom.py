@@ -1,7 +1,8 @@
 """The base class for a scheme of your own."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any, Self
 
 import numpy as np
 
@@ -36,6 +37,14 @@ class Scheme(SurfaceLink):
     antennas: int
     channel: Channel = Rayleigh()  # noqa: RUF009 (it is immutable)
 
+    def __new__(cls, *arguments: Any, **named: Any) -> Self:
+        if stray := (named.keys() - {field.name for field in fields(cls)}) & own_names(cls):
+            raise TypeError(
+                f"{min(stray)} is not a field of {cls.__name__}: give it a type, and decorate the "
+                "class with @dataclass(frozen=True, kw_only=True)"
+            )
+        return super().__new__(cls)
+
     def __post_init__(self) -> None:
         self._keep("antennas", _arguments.integer("antennas", self.antennas, 1, MAX_ANTENNAS))
         _arguments.instance("channel", self.channel, Channel, "Rayleigh(), Rician(k) or Measured")
@@ -43,6 +52,9 @@ class Scheme(SurfaceLink):
         name, own = type(self).__name__, own_names(type(self))
         if not own & {"reflection", "transmit"}:
             raise TypeError(f"{name} must define reflection(bits, channel) or transmit")
+        near = own & {"detector", "detection", "decode", "demodulate", "receive", "receiver"}
+        if "detect" not in own and any(callable(getattr(self, each)) for each in near):
+            raise TypeError(f"{name}.{min(near)} would be ignored: it must be named detect")
         if callable(self.bits):
             raise TypeError(f"{name}.bits must be a number or a @property, not a method")
         _arguments.integer(f"{name}.bits", self.bits, 1, MAX_BITS)
@@ -56,6 +68,7 @@ class Scheme(SurfaceLink):
     def label(self) -> str:
         """The class's name and its fields. Override it for a shorter legend."""
         parts = [type(self).__name__, f"N = {self.elements}", f"{self.antennas} antennas"]
+        parts += ["ML"] * ("detect" not in own_names(type(self)))
         return ", ".join(parts + [self.channel.label] * (self.channel != Rayleigh()))
 
     def draw_channel(self, rng: np.random.Generator, uses: int) -> Complexes:

@@ -14,8 +14,8 @@ from risbook.channels import complex_normal
 from risbook.link import Batch, Link, Sampler
 
 
-def is_ours(kind: type) -> bool:
-    return kind.__module__.partition(".")[0] == "risbook"
+def is_ours(kind: Any) -> bool:
+    return str(kind.__module__).partition(".")[0] == "risbook"
 
 
 def own_classes(kind: type) -> list[type]:

@@ -42,7 +42,7 @@ class ModulatorLink(SurfaceLink):
         if self.phase_bits is not None:
             bits = _arguments.integer("phase_bits", self.phase_bits, 1, MAX_PHASE_BITS)
             self._keep("phase_bits", bits)
-        _arguments.instance("channel", self.channel, Channel, "Rayleigh() or Rician(k)")
+        _arguments.instance("channel", self.channel, Channel, "Rayleigh(), Rician(k) or Measured")
         shared = isinstance(self.channel, Rician) and self.channel.los != "dft"
         if self.antennas > 1 and not (shared or self.channel == Rayleigh()):
             raise ValueError(

@@ -33,7 +33,7 @@ class ReceiveIndexLink(SurfaceLink):
     def __post_init__(self) -> None:
         self._keep("antennas", _arguments.power_of_two("antennas", self.antennas, 2, MAX_ANTENNAS))
         _arguments.option("detector", self.detector, ["greedy", "ml"])
-        _arguments.instance("channel", self.channel, Channel, "Rayleigh() or Rician(k)")
+        _arguments.instance("channel", self.channel, Channel, "Rayleigh(), Rician(k) or Measured")
         super().__post_init__()
         entries = self.elements * self.antennas
         if self.detector == "ml" and (

@@ -51,7 +51,9 @@ class FedLink(SurfaceLink):
 
     def __post_init__(self) -> None:
         if self.feed is not None:
-            _arguments.instance("feed", self.feed, Channel, "Rayleigh(), Rician(k) or None")
+            _arguments.instance(
+                "feed", self.feed, Channel, "Rayleigh(), Rician(k), Measured or None"
+            )
         super().__post_init__()
 
     def draw_channel(self, rng: np.random.Generator, uses: int) -> Complexes:

@@ -1,6 +1,7 @@
 """Where batches run: on threads, on any executor, or on a Dask cluster."""
 
 import os
+import pickle
 import sys
 import time
 import uuid
@@ -44,10 +45,6 @@ def run_task(job: Job, batches: list[tuple[int, int]], amplitudes: Reals) -> Rea
 
 def _count(sampler: Sampler, seed: int, batches: list[tuple[int, int]], amplitudes: Reals) -> Reals:
     return np.array([count_errors(sampler, seed, *batch, amplitudes) for batch in batches])
-
-
-def _hold(job: Job) -> Job:
-    return job
 
 
 def cores() -> int:
@@ -113,9 +110,12 @@ class Cluster(Workers):
     """Dask. Workers may come and go, and the scheduler repeats the tasks of any that die."""
 
     def __init__(self, client: Any, job: Job, workers: int | None) -> None:
+        import cloudpickle  # it comes with Dask
+
         super().__init__(client, job, workers)
         # The link travels once. As a task, unlike scattered data, it outlives a dead worker.
-        self._held = client.submit(_hold, job, pure=False)
+        # As bytes, only workers import it, and their errors come back to the caller.
+        self._held = client.submit(pickle.loads, cloudpickle.dumps(job), pure=False)
         self._recount_at = 0.0 if workers is None else np.inf
 
     def count(self) -> int:

@@ -48,7 +48,7 @@ def extra_wrong_bits(gains: Reals, points: Complexes) -> Reals:
 def _endangered(rng: np.random.Generator, powers: Reals) -> tuple[Integers, Reals]:
     """A message for each channel, drawn about as often as it errs, and the weight for that."""
     channels, weakest = len(powers), powers.min(axis=2)
-    first, second = np.sort(weakest, axis=1)[:, :2].T[:, :, None]
+    first, second = np.hsplit(np.sort(weakest, axis=1)[:, :2], 2)
     nearest = (powers + np.where(weakest == first, second, first)[:, :, None]).reshape(channels, -1)
     chances = np.exp(np.maximum((nearest.min(axis=1, keepdims=True) - nearest) / 4, -300))
     running = chances.cumsum(axis=1)

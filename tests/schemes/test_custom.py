@@ -135,3 +135,39 @@ def scribble(self, bits, channel):
 def test_mistakes_are_named(change, message):
     with pytest.raises((ValueError, TypeError), match=message):
         rb.simulate(type("Wrong", (Pointing,), change)(elements=8, antennas=2), 0, trials=50)
+
+
+@pytest.mark.parametrize(
+    "definition",
+    [
+        "@functools.cache\ndef gain(): return 0.5",
+        "class K: value = 0.5\ngain = lambda: K.value",
+        "class K:\n def __init__(s): s.value = 0.5\nk = K()\ngain = lambda: k.value",
+        "@dataclasses.dataclass\nclass K: value: float = 0.5\ngain = lambda: K().value",
+        "k = types.SimpleNamespace(value=0.5); k.again = k\ngain = lambda: k.value",
+        "k = np.vectorize(lambda x: 0.5)\ngain = lambda: k(1)",
+        "gain = functools.partial(abs, 0.5)",
+        "k = [np.random.default_rng(), {0.5}]\ngain = lambda: min(k[1])",
+    ],
+)
+def test_a_key_sees_through_wrappers_and_objects(definition):
+    def key(value):
+        source = SOURCE.replace("return GAIN", "return gain()") + definition.replace("0.5", value)
+        exec(f"import dataclasses, functools, types\n{source}", space := {"__name__": __name__})
+        return link_key(space["Flip"](elements=4, antennas=1))
+
+    assert key("0.5") == key("0.5") != key("0.1")
+
+
+def test_slips_in_writing_the_class_get_a_hint():
+    class Undecorated(Pointing):
+        step: float = 1
+
+    class Misspelt(Pointing):
+        def detector(self, received, channel): ...
+
+    with pytest.raises(TypeError, match="@dataclass"):
+        Undecorated(elements=8, antennas=2, step=2)
+    with pytest.raises(TypeError, match="must be named detect"):
+        Misspelt(elements=8, antennas=2)
+    assert Pointing(elements=8, antennas=2).label == "Pointing, N = 8, 2 antennas, ML"
