@@ -62,3 +62,9 @@ $(BIN)/python:
 .venv/dev.stamp: requirements-dev.txt .venv/book.stamp
 	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
 	touch $@
+
+# What Binder would install, and nothing else. A browser test runs JupyterLab from it.
+.venv-binder/stamp: requirements.txt pyproject.toml
+	$(PYTHON) -m venv --clear .venv-binder
+	.venv-binder/bin/python -m pip install --quiet -r requirements.txt
+	touch $@

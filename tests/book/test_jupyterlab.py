@@ -21,13 +21,12 @@ CHAPTER = "rqssk-scheme.ipynb"
 @pytest.fixture
 def lab(chromium, tmp_path):
     """The chapter's address. Its folder holds nothing else."""
-    subprocess.run([sys.executable, "-m", "venv", tmp_path / "venv"], check=True)
-    programs, folder, token = tmp_path / "venv/bin", tmp_path / "downloads", secrets.token_hex()
+    programs, folder, token = ROOT / ".venv-binder/bin", tmp_path / "downloads", secrets.token_hex()
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     environment |= {"PATH": f"{programs}{os.pathsep}{os.environ['PATH']}", "JUPYTER_TOKEN": token}
     for kind in ("CONFIG", "DATA", "RUNTIME"):
         environment[f"JUPYTER_{kind}_DIR"] = str(tmp_path / kind)
-    install = [programs / "pip", "install", "--quiet", "--no-compile", "-r", "requirements.txt"]
+    install = ["make", ".venv-binder/stamp", f"PYTHON={sys.executable}"]
     subprocess.run(install, cwd=ROOT, env=environment, check=True)
     folder.mkdir()
     shutil.copy(HTML / "_sources/book" / CHAPTER, folder)
