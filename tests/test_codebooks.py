@@ -18,9 +18,7 @@ def listed(book):
 
 def compiled_detector(book, values):
     decided = np.empty((2, len(values)), np.int64)
-    greedy_subsets(
-        values.T.astype(np.float32, order="C"), book.skipped, book.last, book.size, decided
-    )
+    greedy_subsets(values.T.astype(np.float32, order="C"), book.skipped, book.last, decided)
     return decided
 
 

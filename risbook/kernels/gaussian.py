@@ -67,11 +67,13 @@ def word_buffer(entries: int) -> Words:
 def fill_gaussian(row: Singles, words: Words, key: int, use: int, stream: int) -> None:
     """Fill a (2, entries) row with CN(0, 1) samples."""
     fill_words(words, 2 * row.shape[1], key, use, stream)
-    entries = np.uint64(row.shape[1])
-    for step in range(entries):
-        i = np.uint64(step)
-        radius = np.sqrt(exponential(words[i]))
-        cosine, sine = phasor(words[i + entries])
+    angles = words[row.shape[1] :]
+    # Short loops let the processor overlap several turns, where one long chain would stall it.
+    for i in range(row.shape[1]):
+        row[0, i] = exponential(words[i])
+    for i in range(row.shape[1]):
+        radius = np.sqrt(row[0, i])
+        cosine, sine = phasor(angles[i])
         row[0, i] = radius * cosine
         row[1, i] = radius * sine
 
@@ -87,16 +89,17 @@ def fill_amplitudes(row: Singles, words: Words, key: int, use: int, stream: int)
 @loop
 def fill_pair(real: Singles, other: Singles, words: Words, key: int, use: int) -> None:
     """`fill_amplitudes` and `fill_gaussian` at once, from 24 + 24 + 16 bits an entry."""
-    fill_words(words, 2 * real.shape[1], key, use, use)
-    entries, high, middle = np.uint64(real.shape[1]), np.uint32(0xFFFFFF00), np.uint32(0x80)
-    for step in range(entries):
-        i = np.uint64(step)
-        real[0, i], real[1, i] = np.sqrt(exponential(np.uint32(words[i] & high | middle))), 0
-    for step in range(entries):
-        i = np.uint64(step)
-        first, second = words[i], words[i + entries]
-        radius = np.sqrt(exponential(np.uint32(second & high | middle)))
-        angle = first << 24 | (second & 0xFE) << 16 | 0x10000 | second & 1
+    entries, high, middle = real.shape[1], np.uint32(0xFFFFFF00), np.uint32(0x80)
+    fill_words(words, 2 * entries, key, use, use)
+    later = words[entries:]
+    for i in range(entries):
+        real[0, i] = exponential(np.uint32(words[i] & high | middle))
+    for i in range(entries):
+        real[0, i], real[1, i] = np.sqrt(real[0, i]), 0
+        other[0, i] = exponential(np.uint32(later[i] & high | middle))
+    for i in range(entries):
+        radius = np.sqrt(other[0, i])
+        angle = words[i] << 24 | (later[i] & 0xFE) << 16 | 0x10000 | later[i] & 1
         cosine, sine = phasor(np.uint32(angle))
         other[0, i], other[1, i] = radius * cosine, radius * sine
 

@@ -53,7 +53,7 @@ class FastSubsets:
         def wrong_bits(amplitude: float) -> Integers:
             add_noise(signal, noise, np.float32(amplitude), received)
             for part in range(2):
-                greedy_subsets(received[part], book.skipped, book.last, book.size, decided[part])
+                greedy_subsets(received[part], book.skipped, book.last, decided[part])
             counts = np.bitwise_count(decided ^ sent)
             return counts[0, 0] + counts[0, 1] + counts[1, 0] + counts[1, 1]
 

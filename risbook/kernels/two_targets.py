@@ -21,27 +21,32 @@ _TINY = f32(1e-24)
 
 @inline
 def _direction(u: Singles, v: Singles, multiplier: Any, i: int) -> Any:
-    """The unit phasor along λuᵢ + (1 − λ)vᵢ, or 1 where that is zero, and 1 over its length."""
+    """The unit phasor along zᵢ = λuᵢ + (1 − λ)vᵢ, or 1 where that is zero, |zᵢ| and 1/|zᵢ|."""
     re = v[0, i] + multiplier * (u[0, i] - v[0, i])
     im = v[1, i] + multiplier * (u[1, i] - v[1, i])
     squared = re * re + im * im
     inverse = f32(1) / np.sqrt(squared + _TINY)
-    return (re * inverse if squared > _TINY else f32(1)), im * inverse, inverse
+    return (re * inverse if squared > _TINY else f32(1)), im * inverse, squared * inverse, inverse
 
 
 @loop
 def _outcome(u: Singles, v: Singles, multiplier: Any) -> Any:
-    """The parts of Σ conj(uᵢ)θᵢ and Σ conj(vᵢ)θᵢ, and the curvature of the dual function."""
-    u_re = u_im = v_re = v_im = curvature = f32(0)
+    """The parts of Σ conj(uᵢ)θᵢ and Σ conj(vᵢ)θᵢ, and the curvature of the dual function.
+
+    Both sums follow from those of z, which is real, and of the gap u − v.
+    """
+    dual = along = across = curvature = f32(0)
     for i in range(u.shape[1]):
-        re, im, inverse = _direction(u, v, multiplier, i)
-        u_across, v_across = u[0, i] * im - u[1, i] * re, v[0, i] * im - v[1, i] * re
-        u_re += u[0, i] * re + u[1, i] * im
-        v_re += v[0, i] * re + v[1, i] * im
-        u_im += u_across
-        v_im += v_across
-        curvature += (u_across - v_across) * (u_across - v_across) * inverse
-    return u_re, u_im, v_re, v_im, curvature
+        re, im, length, inverse = _direction(u, v, multiplier, i)
+        gap_re, gap_im = u[0, i] - v[0, i], u[1, i] - v[1, i]
+        sideways = gap_re * im - gap_im * re
+        dual += length
+        along += gap_re * re + gap_im * im
+        across += sideways
+        curvature += sideways * sideways * inverse
+    rest = f32(1) - multiplier
+    v_re, v_im = dual - multiplier * along, -multiplier * across
+    return dual + rest * along, rest * across, v_re, v_im, curvature
 
 
 @loop
@@ -87,4 +92,4 @@ def balance(u: Singles, v: Singles, optimal: bool, sums_only: bool) -> Any:
 def blend(u: Singles, v: Singles, multiplier: Any, theta: Singles) -> None:
     """Write the unit phasors along λu + (1 − λ)v into `theta`."""
     for i in range(u.shape[1]):
-        theta[0, i], theta[1, i], _ = _direction(u, v, multiplier, i)
+        theta[0, i], theta[1, i], _, _ = _direction(u, v, multiplier, i)
