@@ -29,7 +29,7 @@ class Steering:
 
     @property
     def gap(self) -> Reals:
-        """How far the weakest target is below the ceiling: an upper bound on the duality gap.
+        """How far the weakest target is below the ceiling, which bounds the duality gap.
 
         At 0, `theta` is provably the best.
         """

@@ -1,7 +1,7 @@
 """Multicast: one symbol for several users, with a surface that lifts the weakest of them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -42,7 +42,7 @@ class Multicast(FedLink):
     """
 
     users: int
-    constellation: Constellation = field(default_factory=lambda: QAM(4))
+    constellation: Constellation = QAM(4)  # noqa: RUF009 (it is immutable)
     detector: Literal["ml", "real"] = "ml"
     phases: Literal["optimal", "equal", "sdr"] = "optimal"
 

@@ -98,7 +98,7 @@ class PSM(PrecodedLink, SurfaceLink):
 
     @cached_property
     def gain_law(self) -> GainLaw:
-        """The distribution of the gain Ξ: its exact law, or for ``"frobenius"`` a sample's.
+        """The exact law of the gain Ξ, or for ``"frobenius"`` a sample's distribution.
 
         With no more elements than transmit antennas, its deep lower tail is too light.
         """

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
@@ -28,7 +28,7 @@ class ReceiveIndexLink(SurfaceLink):
 
     antennas: int
     detector: Literal["greedy", "ml"] = "greedy"
-    channel: Channel = field(default_factory=Rayleigh)
+    channel: Channel = Rayleigh()  # noqa: RUF009 (it is immutable)
 
     def __post_init__(self) -> None:
         self._keep("antennas", _arguments.power_of_two("antennas", self.antennas, 2, MAX_ANTENNAS))

@@ -5,7 +5,7 @@ from its description in Dinan, Nadali and Flanagan (2025).
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -41,7 +41,7 @@ class RQSM(ReceiveIndexLink):
     16
     """
 
-    constellation: Constellation = field(default_factory=lambda: QAM(4))
+    constellation: Constellation = QAM(4)  # noqa: RUF009 (it is immutable)
 
     def __post_init__(self) -> None:
         _arguments.instance("constellation", self.constellation, Constellation, "a square QAM(M)")
@@ -62,7 +62,7 @@ class RQSM(ReceiveIndexLink):
 
     @property
     def mean_gain(self) -> float:
-        """N·E|h|: the factor by which a symbol arrives."""
+        """The factor N·E|h| by which a symbol arrives."""
         return self.elements * self.channel.mean_amplitude
 
     def optimised(self, snr_db: float) -> Self:

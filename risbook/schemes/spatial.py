@@ -5,7 +5,7 @@ in Yuan et al. (2021) and Dinan et al. (2022).
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -98,7 +98,7 @@ class SM(_Focusing):
     6
     """
 
-    constellation: Constellation = field(default_factory=lambda: QAM(4))
+    constellation: Constellation = QAM(4)  # noqa: RUF009 (it is immutable)
 
     def __post_init__(self) -> None:
         _arguments.instance("constellation", self.constellation, Constellation, "QAM(M) or PSK(M)")
