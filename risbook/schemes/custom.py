@@ -35,7 +35,7 @@ class Scheme(SurfaceLink):
     """
 
     antennas: int
-    channel: Channel = Rayleigh()  # noqa: RUF009 (it is immutable)
+    channel: Channel = Rayleigh()
 
     def __new__(cls, *arguments: Any, **named: Any) -> Self:
         if stray := (named.keys() - {field.name for field in fields(cls)}) & own_names(cls):

@@ -39,7 +39,7 @@ class JointSM(SurfaceLink):
 
     antennas: int
     transmit_antennas: int
-    constellation: Constellation = QAM(4)  # noqa: RUF009 (it is immutable)
+    constellation: Constellation = QAM(4)
 
     def __post_init__(self) -> None:
         for name, fewest in (("antennas", 2), ("transmit_antennas", 1)):

@@ -34,7 +34,7 @@ class ModulatorLink(SurfaceLink):
     order: int
     phase_bits: int | None = 3
     antennas: int = 1
-    channel: Channel = Rician(1)  # noqa: RUF009 (it is immutable)
+    channel: Channel = Rician(1)
 
     def __post_init__(self) -> None:
         self._keep("order", _arguments.power_of_two("order", self.order, 2, MAX_ORDER))

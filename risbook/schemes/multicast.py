@@ -42,7 +42,7 @@ class Multicast(FedLink):
     """
 
     users: int
-    constellation: Constellation = QAM(4)  # noqa: RUF009 (it is immutable)
+    constellation: Constellation = QAM(4)
     detector: Literal["ml", "real"] = "ml"
     phases: Literal["optimal", "equal", "sdr"] = "optimal"
 

@@ -29,7 +29,7 @@ class PrecodedLink(CheckedLink):
 
     antennas: int
     transmit_antennas: int
-    constellation: Constellation = QAM(4)  # noqa: RUF009 (it is immutable)
+    constellation: Constellation = QAM(4)
     precoder: Literal["zfc", "frobenius"] = "zfc"
 
     def __post_init__(self) -> None:

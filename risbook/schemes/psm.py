@@ -60,7 +60,7 @@ class PSM(PrecodedLink, SurfaceLink):
     53
     """
 
-    feed: Channel = Rician(1, los="ula")  # noqa: RUF009 (it is immutable)
+    feed: Channel = Rician(1, los="ula")
     detector: Literal["ocd", "sodd", "sodd-coherent"] = "ocd"
     channel_error: float = 0
     feed_error: float = 0

@@ -28,7 +28,7 @@ class ReceiveIndexLink(SurfaceLink):
 
     antennas: int
     detector: Literal["greedy", "ml"] = "greedy"
-    channel: Channel = Rayleigh()  # noqa: RUF009 (it is immutable)
+    channel: Channel = Rayleigh()
 
     def __post_init__(self) -> None:
         self._keep("antennas", _arguments.power_of_two("antennas", self.antennas, 2, MAX_ANTENNAS))

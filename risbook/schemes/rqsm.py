@@ -41,7 +41,7 @@ class RQSM(ReceiveIndexLink):
     16
     """
 
-    constellation: Constellation = QAM(4)  # noqa: RUF009 (it is immutable)
+    constellation: Constellation = QAM(4)
 
     def __post_init__(self) -> None:
         _arguments.instance("constellation", self.constellation, Constellation, "a square QAM(M)")

@@ -98,7 +98,7 @@ class SM(_Focusing):
     6
     """
 
-    constellation: Constellation = QAM(4)  # noqa: RUF009 (it is immutable)
+    constellation: Constellation = QAM(4)
 
     def __post_init__(self) -> None:
         _arguments.instance("constellation", self.constellation, Constellation, "QAM(M) or PSK(M)")

@@ -47,7 +47,7 @@ class SurfaceLink(CheckedLink):
 class FedLink(SurfaceLink):
     """A surface that reflects. The channel is the product of its `feed` and Rayleigh fading."""
 
-    feed: Channel | None = Rayleigh()  # noqa: RUF009 (it is immutable)
+    feed: Channel | None = Rayleigh()
 
     def __post_init__(self) -> None:
         if self.feed is not None:
