@@ -53,6 +53,7 @@ parts:
       - file: book/elements
       - file: book/pilots
       - file: book/budget
+      - file: book/coded
   - caption: Conclusion
     numbered: 2
     chapters:
@@ -70,6 +71,7 @@ parts:
       - file: book/manual/guide
       - file: book/manual/theory
       - file: book/manual/real-links
+      - file: book/manual/coded-links
       - file: book/manual/long-runs
       - file: book/manual/your-own
       - file: book/manual/command-line

@@ -10,6 +10,9 @@
 from importlib.metadata import version
 
 from risbook._moved import old_attribute as __getattr__  # noqa: F401
+from risbook.coding.demappers import demap
+from risbook.coding.gmi import gmi
+from risbook.coding.ldpc import LDPC
 from risbook.files.curves import read_curve
 from risbook.files.measured import Measured
 from risbook.files.states import States
@@ -24,6 +27,8 @@ from risbook.physics.elements import Element, PhaseNoise, Quantised, Varactor
 from risbook.results.curve import Curve
 from risbook.results.plotting import plot
 from risbook.results.table import Table
+from risbook.schemes.awgn import AWGN
+from risbook.schemes.coded import Coded
 from risbook.schemes.custom import Scheme
 from risbook.schemes.grqsm import GRQSM
 from risbook.schemes.impaired import Impaired
@@ -47,7 +52,9 @@ from risbook.theory import RangeWarning, awgn_ber, capacity, required_snr, swap_
 __version__ = version("risbook")
 
 __all__ = [
+    "AWGN",
     "GRQSM",
+    "LDPC",
     "PSK",
     "PSM",
     "QAM",
@@ -61,6 +68,7 @@ __all__ = [
     "Budget",
     "Channel",
     "Codebook",
+    "Coded",
     "Correlated",
     "Curve",
     "Element",
@@ -85,6 +93,8 @@ __all__ = [
     "Varactor",
     "awgn_ber",
     "capacity",
+    "demap",
+    "gmi",
     "load",
     "merge",
     "plot",

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from risbook._types import Rate, Reals
+from risbook._types import RATES, Rate, Reals
 
 MAX_SEED = 2**128 - 1
 MAX_SNR_DB = 200.0
@@ -74,11 +74,14 @@ def option(name: str, value: Any, allowed: Iterable[str]) -> str:
     return value
 
 
-def one_rate(ber: Any, ser: Any) -> tuple[Rate, Any]:
-    """Which of the two arguments was given, and its value."""
-    if (ber is None) == (ser is None):
-        raise TypeError("give either ber, a bit error rate, or ser, a symbol error rate")
-    return ("ber", ber) if ser is None else ("ser", ser)
+def one_rate(ber: Any, ser: Any, **more: Any) -> tuple[Rate, Any]:
+    """Which of these arguments was given, and its value."""
+    levels = {"ber": ber, "ser": ser, **more}
+    given: Any = [(name, level) for name, level in levels.items() if level is not None]
+    if len(given) != 1:
+        choices = (f"{name}, a {RATES[name].lower()}" for name in levels)
+        raise TypeError(f"give either {', or '.join(choices)}")
+    return given[0]
 
 
 def instance(name: str, value: Any, kind: type, example: str) -> None:

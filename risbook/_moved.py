@@ -30,6 +30,7 @@ MOVED = {
 }
 # These were split. The package's root has all of their schemes.
 MOVED |= dict.fromkeys(["risbook.schemes.reflect", "risbook.schemes.spatial"], "risbook")
+MOVED["risbook.simulation.progress"] = "risbook._progress"
 MOVED["risbook.schemes.literal"] = "risbook.schemes.bases.gate"
 
 

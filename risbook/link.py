@@ -1,7 +1,7 @@
 """The stages of a link, and what the simulator and the theory need from one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, Self, TypeAlias
@@ -10,6 +10,7 @@ import numpy as np
 
 from risbook import _arguments
 from risbook._types import Complexes, Integers, Rate, Reals
+from risbook.physics.branches import Branch
 from risbook.physics.channels import complex_normal
 from risbook.physics.detectors import nearest
 from risbook.physics.labels import to_bits
@@ -46,6 +47,41 @@ class Sampler:
     draw: Callable[[np.random.Generator, int], Batch]
     cost: int
     compiled: bool = True
+
+
+class Heard(NamedTuple):
+    """The signals before the noise, as the receivers observe them."""
+
+    signal: Complexes  # (uses, antennas): what arrives
+    expected: Complexes | None  # (blocks, messages, antennas): what the known channel would give
+
+
+#: Given N0, which pilots depend on, it returns the signals.
+Hearing: TypeAlias = Callable[[float], Heard]
+
+
+class Wanted(NamedTuple):
+    """What a demapper asks of a `Sender`."""
+
+    exact: bool  # the signals that the receiver expects
+    fast: bool  # compiled stages, if the gate allows them
+    held: bool  # channels that last for several uses
+
+
+@dataclass(frozen=True)
+class Sender:
+    """One way of sending given bits through a link, for a demapper.
+
+    `draw` takes a generator for the fading, one for all else, the bits, and the number of each
+    use's fading block. Its costs, for a use and for a block, are fixed figures like a `Sampler`'s.
+    `entries` is the size of a channel, and `needs_noise` says that the signals depend on N0.
+    """
+
+    draw: Callable[[np.random.Generator, np.random.Generator, Integers, Integers], Hearing]
+    cost: int
+    block_cost: int
+    entries: int
+    needs_noise: bool = False
 
 
 @dataclass(frozen=True)
@@ -166,6 +202,16 @@ class Link(ABC):
         """How many receivers each decode all the bits. Error rates are means over them."""
         return 1
 
+    @property
+    def _trial_bits(self) -> int:
+        """The bits of one trial: a channel use, or a codeword."""
+        return self.bits
+
+    @property
+    def _frame_uses(self) -> int:
+        """The channel uses of a codeword, or 0 with no code."""
+        return 0
+
     @abstractmethod
     def _samplers(self) -> Mapping[str, Sampler]:
         """The methods of `simulate`, by name."""
@@ -180,6 +226,40 @@ class Link(ABC):
 
     def _observed(self, rng: np.random.Generator, signals: Complexes) -> Complexes:
         """The part of (uses, messages, antennas) signals that one receiver works from."""
+        return self._as_observed(signals)
+
+    def _as_observed(self, signals: Complexes) -> Complexes:
+        """Values at the antennas, along the last axis, after any fixed combiner."""
+        return signals
+
+    @property
+    def _listing_cost(self) -> int:
+        """Rough nanoseconds for one channel of `_constellations`."""
+        return 50 * np.size(self.draw_channel(np.random.default_rng(0), 1)) << self.bits
+
+    def _soft_sender(self, wanted: Wanted) -> Sender:
+        raise ValueError(f"link '{self.label}' has no soft outputs: use a scheme or a Scheme")
+
+    def _soft_branches(self) -> Sequence[Branch]:
+        """How the bits lie on the antennas, or nothing if that is not known."""
+        return ()
+
+    @property
+    def _antenna_count(self) -> int:
+        return 1
+
+    @property
+    def _knows_signals(self) -> bool:
+        """Whether the channel that the receiver knows fixes each message's signal."""
+        return True
+
+    def _expected_signals(self, channel: Complexes) -> Complexes:
+        """What the receivers expect of each message: (uses, messages, antennas)."""
+        signals = self._as_observed(self._every_signal(channel).swapaxes(0, 1))
+        if not np.isfinite(signals).all():
+            raise ValueError(
+                f"{type(self).__name__}'s channel or signal has NaN or infinite values"
+            )
         return signals
 
     def _every_signal(self, channel: Complexes) -> Complexes:
@@ -219,13 +299,22 @@ class NamedLink(Link):
     name: str
     known_bits: int | None = None
     receivers: int = 1
+    frame_uses: int = 0
 
     @property
     def label(self) -> str:
         return self.name
 
     @property
-    def bits(self) -> int:
+    def bits(self) -> Any:
+        return self._trial_bits / self.frame_uses if self.frame_uses else self._trial_bits
+
+    @property
+    def _frame_uses(self) -> int:
+        return self.frame_uses
+
+    @property
+    def _trial_bits(self) -> int:
         if self.known_bits is None:
             raise ValueError(f"Eb/N0 needs the bits per channel use of '{self.name}': give bits")
         return self.known_bits
@@ -237,7 +326,7 @@ class NamedLink(Link):
     def _unknown(self, *arguments: Any, **named: Any) -> Any:
         raise ValueError(f"link '{self.name}' is only a name from a file: use the link itself")
 
-    draw_channel = transmit = detect = _samplers = _unknown
+    draw_channel = transmit = detect = _samplers = _soft_sender = _unknown
 
 
 def check_link(link: object) -> None:

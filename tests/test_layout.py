@@ -12,8 +12,18 @@ from risbook._moved import MOVED
 
 ROOT = Path(rb.__file__).parent
 ORDER = [
-    *["_types", "_arguments", "_moved", "physics", "link", "results", "files", "kernels"],
-    *["theory", "rare", "schemes", "store", "simulation", "__init__", "cli", "__main__"],
+    *[
+        "_types",
+        "_arguments",
+        "_moved",
+        "_progress",
+        "physics",
+        "link",
+        "results",
+        "files",
+        "kernels",
+    ],
+    *["theory", "rare", "coding", "schemes", "store", "simulation", "__init__", "cli", "__main__"],
     "teaching",
 ]
 

@@ -52,3 +52,10 @@ def test_the_real_links():
     # A tenth of the elements lost is nearly a surface of 115.
     smaller = rb.required_snr(rb.SSK(elements=115, antennas=4), ber=1e-4)
     assert shown["needed"] == pytest.approx(smaller, abs=0.2)
+
+
+def test_the_coded_links():
+    text = (MANUAL / "coded-links.md").read_text("utf-8")
+    exec("".join(re.findall(r"```python\n(.*?)```", text, re.DOTALL)), shown := {})
+    assert shown["limits"][0] < shown["coded"].bits < shown["limits"][1]
+    assert shown["curve"].fer[0] > 0.8 > 0.2 > shown["curve"].fer[2]

@@ -105,7 +105,7 @@ def _theories(curves: list[Curve], options: Namespace) -> list[Curve]:
     """Each simulated link's theory, once, across all of its points."""
     spans: dict[Link, list[float]] = {}
     for curve in curves:
-        if options.theory and curve.kind == "simulation":
+        if options.theory and curve.kind == "simulation" and not curve.link._frame_uses:
             spans.setdefault(curve.link, []).extend(curve.snr_db)
     found = []
     for link, snr_db in spans.items():

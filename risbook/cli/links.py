@@ -10,7 +10,7 @@ from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 import risbook
 from risbook import _arguments
-from risbook.cli import impairments, values
+from risbook.cli import coding, impairments, values
 from risbook.files.measured import Measured
 from risbook.link import Link
 from risbook.physics.channels import Channel
@@ -113,6 +113,7 @@ def add_fields(parser: ArgumentParser, kind: type) -> None:
             help="keep the measured power, and do not scale it to 1",
         )
     impairments.add_options(parser, kind)
+    coding.add_options(parser, kind)
 
 
 def make_link(options: Namespace) -> Link:
@@ -129,7 +130,7 @@ def make_link(options: Namespace) -> Link:
         raise ValueError(
             "--variable, --axes and --no-normalise need a file for the channel or feed"
         )
-    return impairments.applied(options.kind(**given), options)
+    return coding.applied(impairments.applied(options.kind(**given), options), options)
 
 
 def _plain(name: str) -> str:

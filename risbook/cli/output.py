@@ -43,7 +43,10 @@ class Output:
 
     def _check_path(self, path: Path) -> None:
         given = vars(self._options)
-        inputs = [*given.get("files", []), *map(given.get, ("store", "link_channel", "link_feed"))]
+        inputs = [
+            *given.get("files", []),
+            *map(given.get, ("store", "code", "link_channel", "link_feed")),
+        ]
         if any(each and Path(each).resolve() == path.resolve() for each in inputs):
             raise ValueError(f"--output {path} is also an input or the store: choose another name")
         if path.is_file() and is_results(path):
@@ -108,7 +111,8 @@ def _points(curve: Curve) -> list[dict[str, Any]]:
     low, high = curve.interval()
     columns = {name: getattr(curve, name) for name in ("snr_db", "ebn0_db", "ber", "ber_stderr")}
     columns |= {"ber_low": low, "ber_high": high}
-    columns |= {name: getattr(curve, name) for name in ("ser", "ser_stderr", "trials", "stop")}
+    rate = "fer" if curve.link._frame_uses else "ser"
+    columns |= {name: getattr(curve, name) for name in (rate, f"{rate}_stderr", "trials", "stop")}
     return [
         {name: None if value != value else value for name, value in zip(columns, row, strict=True)}
         for row in zip(*(column.tolist() for column in columns.values()), strict=True)
@@ -117,7 +121,9 @@ def _points(curve: Curve) -> list[dict[str, Any]]:
 
 def _csv(records: list[dict[str, Any]]) -> str:
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(records[0]), lineterminator="\n")
+    writer = csv.DictWriter(
+        text, list({name: 0 for each in records for name in each}), lineterminator="\n"
+    )
     writer.writeheader()
     for record in records:
         # A label that starts like a formula must stay text in a spreadsheet.

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace, RawDescriptionHelpFormatter
 from typing import Any, NoReturn
 
 import risbook
+from risbook._types import RATES
 from risbook.cli import commands, links, values
 
 _EXAMPLES = {
@@ -145,7 +146,9 @@ def _add_run(parser: ArgumentParser) -> None:
     add, length = group.add_argument, group.add_mutually_exclusive_group().add_argument
     whole: dict[str, Any] = {"type": values.whole, "metavar": "N"}
     add("--seed", help="(default: the one in --store, or a new one)", **whole)
-    length("--trials", help="exactly this many channel uses a point, such as 1e6", **whole)
+    length(
+        "--trials", help="exactly this many channel uses or codewords a point, such as 1e6", **whole
+    )
     length(
         "--precision",
         type=values.number,
@@ -178,6 +181,11 @@ def _add_figure(parser: ArgumentParser) -> Any:
     group = parser.add_argument_group("the figure")
     add = group.add_argument
     add("-o", "--output", required=True, metavar="FIGURE", help="a .png, .svg or .pdf file")
-    add("--rate", choices=["ber", "ser"], default="ber", help="bit or symbol errors (default: ber)")
+    add(
+        "--rate",
+        choices=list(RATES),
+        default="ber",
+        help="bit, symbol or frame errors (default: ber)",
+    )
     add("--title", help="a title above the figure")
     return group

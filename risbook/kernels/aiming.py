@@ -9,6 +9,7 @@ import numpy as np
 from risbook._types import Complexes, Integers, Singles
 from risbook.kernels import maxmin, two_targets
 from risbook.kernels.jit import kernel, loop
+from risbook.physics.labels import to_index
 
 _TINY = np.float32(1e-30)
 
@@ -39,6 +40,7 @@ class Aimed(ABC):
 
     elements: int
     antennas: int
+    bits: int
     optimal: bool
 
     @property
@@ -52,6 +54,10 @@ class Aimed(ABC):
 
     @abstractmethod
     def draw_messages(self, rng: np.random.Generator, uses: int) -> Integers: ...
+
+    def pack(self, bits: Integers) -> Integers:
+        """The messages for (uses, bits) bits."""
+        return to_index(bits)
 
     @abstractmethod
     def aims(self, messages: Integers) -> Aims: ...

@@ -31,6 +31,10 @@ class AimedIndex(Aimed):
         return self.kernels.antennas
 
     @property
+    def bits(self) -> int:  # type: ignore[override]
+        return self.kernels.bits
+
+    @property
     def shares(self) -> list[Share]:
         half = self.elements // 2
         parts = [Share(slice(k * half, (k + 1) * half), slice(k, k + 1)) for k in range(2)]

@@ -1,7 +1,8 @@
 """The stages of a link, compiled one by one, for any known channel, elements and CSI."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,10 @@ from risbook.kernels.fading import Fading, new_key
 from risbook.kernels.gaussian import fill_gaussian, word_buffer
 from risbook.kernels.jit import kernel
 from risbook.kernels.rows import receive
-from risbook.link import Batch, Sampler
+from risbook.link import Batch, Heard, Hearing, Sampler, Sender, Wanted
 from risbook.physics.channels import Channel, Rayleigh
 from risbook.physics.impairments import Impairments
+from risbook.physics.labels import to_bits, to_index
 
 # Each stage is a pass over the same rows, which should stay in the cache from one to the next.
 _ROW_ENTRIES_AT_ONCE = 2**17
@@ -32,19 +34,53 @@ class FastStages:
     world: Impairments = Impairments()
 
     def sampler(self) -> Sampler:
-        size, antennas, pilots = self.scheme.elements, self.scheme.antennas, self.world.pilots
-        steering = self._targets * (self._targets + 2) * (size + 20)
-        scalable = self.world.keeps_rayleigh(fed=self.feed is not None)
-        if self.channel == Rayleigh() and scalable and not self.scheme.expectations:
-            return Sampler(self._targets_batch, steering + 60 * antennas)
-        passes = (steering + antennas * size // 4) * (1 + self.scheme.expectations)
-        return Sampler(self._matrix_batch, 12 * antennas * size + passes * (4 if pilots else 1))
+        if self._targets_suffice and not self.scheme.expectations:
+            return Sampler(self._targets_batch, self._steering_cost + 60 * self.scheme.antennas)
+        passes = self._pass_cost * (1 + self.scheme.expectations)
+        return Sampler(
+            self._matrix_batch, 12 * self._entries + passes * (4 if self.world.pilots else 1)
+        )
 
-    def _matrix_batch(self, rng: np.random.Generator, uses: int) -> Batch:
-        """Whole matrices. With pilots, each SNR has its own estimate and its own phases."""
+    def sender(self, wanted: Wanted) -> Sender:
+        repeats = self.world.pilots is not None
+        if self._targets_suffice and not (wanted.exact or wanted.held):
+            entries = self._targets * self.scheme.elements // 4 + self.scheme.antennas
+            return Sender(self._send_to_targets, self._steering_cost // 2, 0, entries, repeats)
+        steerings = len(self._distinct[0].chosen) if wanted.exact else 0
+        listed = wanted.exact and self.world.is_fixed
+        return Sender(
+            partial(self._send_through_matrices, exact=wanted.exact),
+            50 if listed else self._pass_cost // 2,
+            4 * self._entries + steerings * self._pass_cost // 2,
+            self._entries,
+            repeats,
+        )
+
+    def constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
+        """Every message's signal on new channels, if the world is fixed."""
+        return self._every_expected(self._draw_world(rng, uses)[0](0))
+
+    @property
+    def _targets_suffice(self) -> bool:
+        return self.channel == Rayleigh() and self.world.keeps_rayleigh(fed=self.feed is not None)
+
+    @property
+    def _entries(self) -> int:
+        return self.scheme.antennas * self.scheme.elements
+
+    @property
+    def _steering_cost(self) -> int:
+        return self._targets * (self._targets + 2) * (self.scheme.elements + 20)
+
+    @property
+    def _pass_cost(self) -> int:
+        return self._steering_cost + self._entries // 4
+
+    def _draw_world(
+        self, rng: np.random.Generator, uses: int
+    ) -> tuple[Callable[[float], Singles], Singles, Complexes]:
+        """The known channel as a function of N0, the true one, and the direct path."""
         world, antennas, size = self.world, self.scheme.antennas, self.scheme.elements
-        messages, key = self.scheme.draw_messages(rng, uses), new_key(rng)
-        aims = self.scheme.aims(messages)
         true = then = self._onward.draw(rng, uses)
         if world.aged:
             true = world.aged.later(then, self._onward.draw(rng, uses))
@@ -55,24 +91,78 @@ class FastStages:
         if world.pilots:
             error = Fading(Rayleigh(), antennas, size // world.pilots.group).draw(rng, uses)
         direct = gaussian_signal(rng, antennas, uses, world.direct)
-        noise = gaussian_signal(rng, antennas, uses, 1)
 
-        def both_ends(known: Singles) -> tuple[Singles, Counter]:
-            arrived = self._arriving(known, true, key, aims._replace(source=None))
-            arrived += direct[0] + 1j * direct[1]
+        def known(noise: float) -> Singles:
+            return world.pilots.estimate(then, error, noise) if world.pilots else then
+
+        return known, true, direct[0] + 1j * direct[1]
+
+    def _matrix_batch(self, rng: np.random.Generator, uses: int) -> Batch:
+        """Whole matrices. With pilots, each SNR has its own estimate and its own phases."""
+        messages, key = self.scheme.draw_messages(rng, uses), new_key(rng)
+        aims = self.scheme.aims(messages)
+        learn, true, direct = self._draw_world(rng, uses)
+        noise = gaussian_signal(rng, self.scheme.antennas, uses, 1)
+
+        @lru_cache(maxsize=1)
+        def both_ends(noise_power: float) -> tuple[Singles, Counter]:
+            known = learn(noise_power)
+            arrived = self._arriving(known, true, key, aims._replace(source=None)) + direct
             counter = self.scheme.counter(messages, partial(self._expected, known))
             return as_signal(_sent(arrived, aims)), counter
 
-        settled = None if world.pilots else both_ends(then)
-
         def wrong_bits(amplitude: float) -> Integers:
-            if world.pilots:
-                signal, counter = both_ends(world.pilots.estimate(then, error, float(amplitude**2)))
-            elif settled:
-                signal, counter = settled
+            signal, counter = both_ends(float(amplitude**2) if self.world.pilots else 0)
             return counter(signal + np.float32(amplitude) * noise)
 
         return wrong_bits
+
+    def _send_through_matrices(
+        self,
+        fading: np.random.Generator,
+        rng: np.random.Generator,
+        bits: Integers,
+        block: Integers,
+        *,
+        exact: bool,
+    ) -> Hearing:
+        aims, key = self.scheme.aims(self.scheme.pack(bits)), new_key(rng)
+        learn, true, direct = self._draw_world(fading, int(block[-1]) + 1)
+        each: Any = block if len(true) < len(block) else slice(None)
+
+        def hear(noise: float) -> Heard:
+            known = learn(noise)
+            expected = self._every_expected(known) if exact else None
+            if expected is not None and self.world.is_fixed:
+                return Heard(expected[block, to_index(bits)], expected)
+            arrived = self._arriving(known[each], true[each], key, aims._replace(source=None))
+            return Heard(_sent(arrived + direct[:, each], aims).T, expected)
+
+        return hear
+
+    def _every_expected(self, known: Singles) -> Complexes:
+        """(uses, messages, antennas). Messages that differ only in their symbol share a θ."""
+        (aims, which, symbols), uses = self._distinct, len(known)
+        step, signals = max(_ROW_ENTRIES_AT_ONCE // (uses * self._entries), 1), []
+        for at in range(0, len(aims.chosen), step):
+            chosen = aims.chosen[at : at + step].repeat(uses, axis=0)
+            turns = aims.turns[at : at + step].repeat(uses, axis=0)
+            copies = known if step == 1 else np.tile(known, (len(chosen) // uses, 1, 1, 1))
+            signals.append(self._expected(copies, Aims(chosen, turns)).T)
+        listed = np.concatenate(signals).reshape(-1, uses, self.scheme.antennas).swapaxes(0, 1)
+        return listed[:, which] * symbols[:, None]
+
+    @cached_property
+    def _distinct(self) -> tuple[Aims, Integers, Any]:
+        """The distinct aims, which of them each message has, and its symbol."""
+        bits = self.scheme.bits
+        chosen, turns, source = self.scheme.aims(
+            self.scheme.pack(to_bits(np.arange(2**bits), bits))
+        )
+        rows = np.c_[chosen, turns.real, turns.imag]
+        _, first, which = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+        symbols = np.ones(2**bits) if source is None else source
+        return Aims(chosen[first], turns[first]), which.ravel(), symbols.astype(np.complex64)
 
     def _expected(self, known: Singles, aims: Aims) -> Complexes:
         forecast = self.world.aged.forecast if self.world.aged else 1
@@ -93,18 +183,7 @@ class FastStages:
         """
         scheme, world = self.scheme, self.world
         messages = scheme.draw_messages(rng, uses)
-        aims, step = scheme.aims(messages), _ROW_ENTRIES_AT_ONCE // self._targets // scheme.elements
-        parts = [
-            self._through_targets(
-                rng, aims.chosen[at : at + step + 1], aims.turns[at : at + step + 1]
-            )
-            for at in range(0, uses, step + 1)
-        ]
-        values, power = map(np.concatenate, zip(*parts, strict=True))
-        signal = gaussian_signal(rng, scheme.antennas, uses, power)
-        if aims.source is not None:
-            values = values * aims.source[:, None]
-        signal[:, aims.chosen, np.arange(uses)[:, None]] = values.real, values.imag
+        signal, power = self._known_signal(rng, scheme.aims(messages))
         noise = gaussian_signal(rng, scheme.antennas, uses, 1)
         counter, received = scheme.counter(messages, blind), np.empty_like(signal)
 
@@ -115,6 +194,36 @@ class FastStages:
             return counter(received)
 
         return wrong_bits
+
+    def _send_to_targets(
+        self, fading: np.random.Generator, rng: np.random.Generator, bits: Integers, block: Integers
+    ) -> Hearing:
+        aims, world = self.scheme.aims(self.scheme.pack(bits)), self.world
+        signal, power = self._known_signal(fading, aims._replace(source=None))
+        unknown = gaussian_signal(fading, self.scheme.antennas, len(bits), 1)
+
+        def hear(noise: float) -> Heard:
+            spread = np.sqrt(world.lost(noise) * power + world.direct)
+            real, imaginary = world.correlation(noise) * signal + spread * unknown
+            return Heard(_sent(real + 1j * imaginary, aims).T, None)
+
+        return hear
+
+    def _known_signal(self, rng: np.random.Generator, aims: Aims) -> tuple[Singles, Singles]:
+        """What arrives through the known channel, and the power that is reflected."""
+        uses, step = len(aims.chosen), _ROW_ENTRIES_AT_ONCE // self._targets // self.scheme.elements
+        parts = [
+            self._through_targets(
+                rng, aims.chosen[at : at + step + 1], aims.turns[at : at + step + 1]
+            )
+            for at in range(0, uses, step + 1)
+        ]
+        values, power = map(np.concatenate, zip(*parts, strict=True))
+        signal = gaussian_signal(rng, self.scheme.antennas, uses, power)
+        if aims.source is not None:
+            values = values * aims.source[:, None]
+        signal[:, aims.chosen, np.arange(uses)[:, None]] = values.real, values.imag
+        return signal, power
 
     def _through_targets(
         self, rng: np.random.Generator, chosen: Integers, turns: Complexes

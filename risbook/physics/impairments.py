@@ -15,6 +15,11 @@ class Impairments:
     aged: Aged | None = None
     direct: float = 0
 
+    @property
+    def is_fixed(self) -> bool:
+        """Whether the channel fixes the signal, because nothing here is random."""
+        return not (self.pilots or self.aged or self.direct or self.elements.is_random)
+
     def keeps_rayleigh(self, *, fed: bool) -> bool:
         """Whether a Rayleigh hop's estimate is Rayleigh too, so one steering serves all SNRs."""
         return self.pilots is None or (not fed and self.pilots.group == 1)

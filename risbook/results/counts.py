@@ -13,7 +13,7 @@ _TITLES = {"fast": "simulation", "rare": "rare-event simulation"}
 
 
 class Counts(NamedTuple):
-    """Sums over channel uses, for one point or an array of them. Importance sampling weights them.
+    """Sums over trials, for one point or an array of them. Importance sampling weights them.
 
     Where counts are added up they are the rows of an array, and `Counts(*rows.T)` names them.
     """
@@ -31,7 +31,7 @@ class Counts(NamedTuple):
     def curve(
         self, link: Link, snr_db: Reals, method: str, seed: int | None, stop: Strings
     ) -> Curve:
-        trials, symbols, bits = self.trials, link._receivers, link._receivers * link.bits
+        trials, symbols, bits = self.trials, link._receivers, link._receivers * link._trial_bits
         return Curve(
             link=link,
             snr_db=snr_db,

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from risbook import _arguments
-from risbook._types import Integers, Rate, Reals, Strings
+from risbook._types import RATES, Integers, Rate, Reals, Strings
 from risbook.link import Link
 from risbook.results import intervals
 from risbook.results.table import Table
@@ -27,9 +27,9 @@ class Curve:
             end of `interval` instead. NaN where theory gives only the SER.
         ber_stderr: Its standard error, which allows for bits failing together. For theory
             it is 0, unless the formula averages over sampled channels.
-        ser: The fraction of channel uses with any wrong bit. NaN where theory gives none.
+        ser: The fraction of trials with any wrong bit. NaN where theory gives none.
         ser_stderr: Its standard error.
-        trials: Channel uses at each point. 0 for theory.
+        trials: Channel uses at each point, or a coded link's codewords. 0 for theory.
         stop: Why each point ended: ``"precision"``, ``"budget"`` or ``"trials"``, and
             ``"stored"`` for a curve from `load`. Empty strings for theory.
         kind: ``"simulation"``, ``"exact"``, ``"bound"`` (an upper one), ``"approximation"``, or
@@ -60,6 +60,16 @@ class Curve:
         return self.snr_db - self.link.bits_db
 
     @property
+    def fer(self) -> Reals:
+        """The frame error rate: the fraction of codewords with any wrong bit. NaN with no code."""
+        return self.ser if self.link._frame_uses else np.full(len(self), np.nan)
+
+    @property
+    def fer_stderr(self) -> Reals:
+        """Its standard error."""
+        return self.ser_stderr if self.link._frame_uses else self.fer
+
+    @property
     def label(self) -> str:
         """Its name, or else its link and method."""
         return self.name or f"{self.link.label}, {self.title}"
@@ -72,7 +82,7 @@ class Curve:
     def interval(self, confidence: float = 0.95, *, rate: Rate = "ber") -> tuple[Reals, Reals]:
         """The lower and upper confidence limits at each point."""
         confidence = _arguments.real("confidence", confidence, 0, 1, open_ends=True)
-        value = getattr(self, _arguments.option("rate", rate, ["ber", "ser"]))
+        value = getattr(self, _arguments.option("rate", rate, RATES))
         stderr = getattr(self, f"{rate}_stderr")
         if self.method == "rare":
             return intervals.weighted_interval(value, stderr, confidence)
@@ -81,12 +91,14 @@ class Curve:
         reach = stderr * special.ndtri((1 + confidence) / 2)
         return np.maximum(value - reach, 0), value + reach
 
-    def snr_at(self, ber: float | None = None, *, ser: float | None = None) -> float:
-        """The Es/N0 in dB where the curve first falls to `ber`, or to `ser`.
+    def snr_at(
+        self, ber: float | None = None, *, ser: float | None = None, fer: float | None = None
+    ) -> float:
+        """The Es/N0 in dB where the curve first falls to `ber`, `ser` or `fer`.
 
         The logarithm of the error rate is interpolated linearly.
         """
-        name, level = _arguments.one_rate(ber, ser)
+        name, level = _arguments.one_rate(ber, ser, fer=fer)
         level = _arguments.real(name, level, 0, 1, open_ends=True)
         order = np.argsort(self.snr_db)
         snr, rate = self.snr_db[order], getattr(self, name)[order]

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from risbook import _arguments
-from risbook._types import Rate, Reals
+from risbook._types import RATES, Rate, Reals
 from risbook.results.curve import Curve
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def plot(
     Args:
         curves: What `simulate`, `theory`, `load` or `read_curve` returned.
         ax: Axes to draw on, which may hold curves already. The default is a new figure.
-        rate: Draw bit or symbol error rates.
+        rate: Draw bit, symbol or frame error rates.
         per_bit: Put Eb/N0 on the horizontal axis instead of Es/N0.
     """
     import matplotlib.pyplot as plt  # slow to import, and a batch job never needs it
@@ -72,7 +72,7 @@ def plot(
         line._risbook = curve, colour, line
         drawn.append(line._risbook)
     ax.set_xlabel(f"$E_{'b' if per_bit else 's'}/N_0$ (dB)")
-    ax.set_ylabel({"ber": "Bit error rate", "ser": "Symbol error rate"}[rate])
+    ax.set_ylabel(RATES[rate])
     ax.grid(which="major", alpha=0.35)
     _set_range(ax, [curve for curve, _, _ in drawn], rate)
     _add_legend(ax, drawn)
@@ -80,13 +80,13 @@ def plot(
 
 
 def _check(curves: tuple[Curve, ...], rate: Rate) -> None:
-    _arguments.option("rate", rate, ["ber", "ser"])
+    _arguments.option("rate", rate, RATES)
     if not curves:
         raise ValueError("curves is empty: give plot() at least one curve")
     for curve in curves:
         _arguments.instance("each of curves", curve, Curve, "a Curve (unpack a list with *)")
-        if np.isnan(getattr(curve, rate)).all():
-            other = "ser" if rate == "ber" else "ber"
+        if np.isnan(getattr(curve, rate)).all() or (rate == "ser" and curve.link._frame_uses):
+            other = "fer" if curve.link._frame_uses else "ser" if rate == "ber" else "ber"
             raise ValueError(f"rate={rate!r} has no values in '{curve.label}': try rate={other!r}")
 
 

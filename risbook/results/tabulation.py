@@ -33,8 +33,10 @@ def tabulate(curve: "Curve", per_bit: bool) -> Table:
         axis: snr,
         "BER": shown(curve.ber),
         "95% interval": [f"{a:.2e} to {b:.2e}" for a, b in zip(low, high, strict=True)],
-        "SER": shown(curve.ser),
-        "trials": [f"{value:,}" for value in curve.trials],
+        "FER" if curve.link._frame_uses else "SER": shown(curve.ser),
+        "codewords" if curve.link._frame_uses else "trials": [
+            f"{value:,}" for value in curve.trials
+        ],
         "stopped by": curve.stop.tolist(),
     }
     caption = f"{curve.label} ({'several seeds' if curve.seed is None else f'seed {curve.seed}'})"

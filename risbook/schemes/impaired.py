@@ -10,7 +10,8 @@ import numpy as np
 from risbook import _arguments
 from risbook._types import Complexes, Integers
 from risbook.kernels.stages import FastStages
-from risbook.link import Batch, Formula, Link, Sampler
+from risbook.link import Batch, Formula, Link, Sampler, Sender, Wanted
+from risbook.physics.branches import Branch
 from risbook.physics.channels import Rayleigh, Rician
 from risbook.physics.csi import Aged, Pilots
 from risbook.physics.elements import Chain, Element
@@ -53,6 +54,8 @@ class Impaired(Link):
     def __post_init__(self) -> None:
         if isinstance(self.link, Impaired):
             raise TypeError("link is already Impaired: give all of its impairments in one call")
+        if isinstance(self.link, Link) and self.link._frame_uses:
+            raise TypeError("link has a code, which goes outside: Coded(Impaired(link, ...), code)")
         _arguments.instance("link", self.link, SurfaceLink, "a link with a surface")
         if changed := gate.overridden(self):
             raise TypeError(f"Impaired.{min(changed)} cannot be overridden: change the link itself")
@@ -131,10 +134,10 @@ class Impaired(Link):
 
     def transmit(self, bits: Integers, channel: Complexes) -> Complexes:
         """The noiseless signal, if the elements' fixed response is the only impairment."""
-        if self.csi or self.direct_db is not None or self._world.elements.is_random:
+        if not self._world.is_fixed:
             raise ValueError(
                 f"'{self.label}' has random impairments, so the channel does not fix its signal. "
-                "It has no transmit and no capacity: use simulate()"
+                "It has no transmit and no capacity: use simulate() or gmi()"
             )
         return self._stages.informed._told(channel, channel).transmit(bits, channel)
 
@@ -151,7 +154,47 @@ class Impaired(Link):
 
     def _constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
         self.link._constellations(np.random.default_rng(0), 1)  # it may refuse to have a capacity
+        if self._world.is_fixed and (compiled := self._compiled):
+            return self._observed(rng, compiled.constellations(rng, uses))
         return super()._constellations(rng, uses)
+
+    def _as_observed(self, signals: Complexes) -> Complexes:
+        return self.link._as_observed(signals)
+
+    @property
+    def _decodes_apart(self) -> bool:  # type: ignore[override]
+        return self.link._decodes_apart
+
+    @property
+    def _antenna_count(self) -> int:
+        return self.link._antenna_count
+
+    @property
+    def _knows_signals(self) -> bool:
+        return self._world.is_fixed and self.link._knows_signals
+
+    def _expected_signals(self, channel: Complexes) -> Complexes:
+        return self._stages.informed._told(channel, channel)._expected_signals(channel)
+
+    @property
+    def _listing_cost(self) -> int:
+        return self._soft_sender(Wanted(exact=True, fast=True, held=True)).block_cost
+
+    def _soft_sender(self, wanted: Wanted) -> Sender:
+        if wanted.fast and (compiled := self._compiled):
+            return compiled.sender(wanted)
+        return self._stages.sender(exact=wanted.exact)
+
+    def _soft_branches(self) -> Sequence[Branch]:
+        return self.link._soft_branches()
+
+    @property
+    def _compiled(self) -> FastStages | None:
+        link, world = self.link, self._world
+        aimed = link._offer_aimed() if self._is_known else None
+        if aimed is None or (world.aged and not link._all_scattering):
+            return None
+        return FastStages(aimed, link._onward, self._feed, world)
 
     @cached_property
     def _world(self) -> Impairments:
@@ -172,12 +215,9 @@ class Impaired(Link):
         return not any(gate.doubts(self.link)) and all(map(gate.is_known, parts))
 
     def _samplers(self) -> Mapping[str, Sampler]:
-        link, world = self.link, self._world
-        plain = Sampler(self._stages.batch, 2 * link._reference_cost, compiled=False)
-        samplers = {"fast": plain, "reference": plain}
-        aimed = link._offer_aimed() if self._is_known else None
-        if aimed and (not world.aged or link._all_scattering):
-            samplers["fast"] = FastStages(aimed, link._onward, self._feed, world).sampler()
+        plain = Sampler(self._stages.batch, 2 * self.link._reference_cost, compiled=False)
+        compiled = self._compiled
+        samplers = {"fast": compiled.sampler() if compiled else plain, "reference": plain}
         simpler, noise = self._equivalent
         if simpler and (rare := simpler._samplers().get("rare")):
 

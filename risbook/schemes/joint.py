@@ -10,6 +10,7 @@ from risbook._types import Complexes, Integers
 from risbook.kernels.batches import as_constellations
 from risbook.kernels.families.joint import FastJoint
 from risbook.link import Sampler
+from risbook.physics.branches import Branch
 from risbook.physics.channels import Channel, Rayleigh, complex_normal
 from risbook.physics.constellations import QAM, Constellation
 from risbook.physics.labels import to_index
@@ -136,6 +137,11 @@ class JointSM(SurfaceLink):
     @property
     def _reference_cost(self) -> int:
         return 100 * self._work
+
+    def _offer_branches(self) -> list[Branch]:
+        # On average the transmit antennas look alike, so a blind receiver cannot read their bits.
+        start, stop = self.transmit_antennas.bit_length() - 1, self.bits - self.constellation.bits
+        return [Branch("both", range(start, stop), [range(stop, self.bits)])]
 
     def _offer_fast(self) -> Sampler | None:
         return self._fast.sampler() if self._onward == Rayleigh() else None

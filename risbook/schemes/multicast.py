@@ -10,10 +10,8 @@ import numpy as np
 from risbook import _arguments
 from risbook._types import Complexes, Integers
 from risbook.kernels.families.multicast import FastMulticast
-from risbook.kernels.stages import FastStages
-from risbook.link import Formula, Receiver, Sampler
+from risbook.link import Formula, Receiver
 from risbook.physics import barrier, sdr
-from risbook.physics.channels import Rayleigh
 from risbook.physics.constellations import QAM, Constellation
 from risbook.physics.labels import to_bits, to_index
 from risbook.schemes.bases.gate import overridden
@@ -140,11 +138,17 @@ class Multicast(FedLink):
             return 2 * 10**7 + 2000 * self.elements**3
         return 1000 * (self.elements + self.users) * self.users
 
+    @property
+    def _transmit_cost(self) -> int:
+        return self._reference_cost
+
     def _observed(self, rng: np.random.Generator, signals: Complexes) -> Complexes:
         user = rng.integers(self.users, size=len(signals))
         return signals[np.arange(len(signals)), :, user, None]
 
     def _offer_constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
+        if aimed := self._offer_aimed():
+            return self._observed(rng, self._compiled(aimed).constellations(rng, uses))
         gain = self._observed(rng, self.gains(self.draw_channel(rng, uses))[:, None])
         return gain * self.constellation.points[:, None]
 
@@ -158,13 +162,6 @@ class Multicast(FedLink):
         optimal, real = self.phases == "optimal", self.detector == "real"
         points = self.constellation.points
         return FastMulticast(self.elements, self.users, points, optimal, real, self.feed)
-
-    def _offer_fast(self) -> Sampler | None:
-        if (fast := self._offer_aimed()) is None:
-            return None
-        if self._onward == Rayleigh():
-            return fast.sampler()
-        return FastStages(fast, self._onward, self.feed).sampler()
 
     def _offer_impaired_formulas(self, response: Response) -> Mapping[str, Formula]:
         if self.phases == "sdr" or self.detector == "real":

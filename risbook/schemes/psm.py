@@ -259,9 +259,16 @@ class PSM(PrecodedLink, SurfaceLink):
         if self._mistaken:
             raise ValueError(
                 "link must have no channel_error or feed_error: the capacity is that of a receiver "
-                "that knows the channel"
+                "that knows the channel. Use gmi()"
             )
         return super()._constellations(rng, uses)
+
+    @property
+    def _knows_signals(self) -> bool:
+        return not self._mistaken
+
+    def _expected_signals(self, channel: Complexes) -> Complexes:
+        return super()._expected_signals(self._as_estimated(channel))
 
     def _offer_fast(self) -> Sampler | None:
         return super()._offer_fast() if self._onward == Rayleigh() else None

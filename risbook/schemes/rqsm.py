@@ -16,6 +16,7 @@ from risbook._arguments import MAX_SNR_DB
 from risbook._types import Complexes, Integers, Reals
 from risbook.kernels.families.rqsm import RQSMKernels
 from risbook.link import Formula
+from risbook.physics.branches import Branch
 from risbook.physics.channels import Rayleigh
 from risbook.physics.constellations import QAM, Constellation, ShapedQAM
 from risbook.physics.detectors import strongest
@@ -115,6 +116,13 @@ class RQSM(ReceiveIndexLink):
         (m, real), (n, imaginary) = strongest(received.real), strongest(received.imag)
         label = self.constellation.nearest((real + 1j * imaginary) / self.mean_gain)
         return to_bits((m * self.antennas + n) * self.constellation.order + label, self.bits)
+
+    def _offer_branches(self) -> list[Branch]:
+        index, middle = self.index_bits, self.bits - self.constellation.bits // 2
+        return [
+            Branch("real", range(index), [range(2 * index, middle)]),
+            Branch("imag", range(index, 2 * index), [range(middle, self.bits)]),
+        ]
 
     def _kernels(self) -> RQSMKernels:
         points = self.constellation.points

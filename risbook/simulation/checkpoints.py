@@ -49,9 +49,8 @@ class Checkpoints:
         for point, snr in enumerate(self._snr_db):
             if snr in latest:
                 tally.restore(point, latest[snr].counts, latest[snr].best_ppm / _MILLION)
-        self._blank = Row(
-            key, method, self.seed, 0, 0, 0, 0, 0, 0, link.bits, link._receivers, STREAM, batch, 0
-        )
+        sizes = link._trial_bits, link._receivers, STREAM, batch, 0, link._frame_uses
+        self._blank = Row(key, method, self.seed, 0, 0, 0, 0, 0, 0, *sizes)
         self._written = tally.counts.trials.copy()
         self._saved_at = time.monotonic()
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from risbook._progress import progress_bar
 from risbook._types import Integers, Reals
 from risbook.simulation.batching import Part
 from risbook.simulation.checkpoints import Checkpoints
-from risbook.simulation.progress import progress_bar
 from risbook.simulation.tally import Tally
 from risbook.simulation.workers import Workers
 

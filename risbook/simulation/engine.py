@@ -45,10 +45,11 @@ def simulate(
         seed: The same seed gives the same counts, whatever runs them and whichever other
             SNRs are asked for. Without one, the seed that `store` holds for this link is used,
             or else a new one is drawn. The curve keeps it.
-        trials: Give every point exactly this many channel uses, and ignore `precision`.
+        trials: Give every point exactly this many channel uses, or codewords of a `Coded` link,
+            and ignore `precision`.
         precision: Stop a point once the BER's relative standard error is below this.
         max_trials: The budget of a point that does not reach `precision`. The default is ten
-            million channel uses, or about a core-minute's worth for a costly link.
+            million trials, or about a core-minute's worth for a costly link.
         method: ``"fast"`` is compiled. ``"reference"`` runs the link's own NumPy methods.
             ``"rare"`` is importance sampling: unbiased, and about as quick at a BER of 1e-15 as at
             1e-3. It warns if a point ends with too few effective errors to trust.
@@ -108,7 +109,8 @@ def _sampler(link: Link, method: str) -> Sampler:
             "under Rayleigh fading, GRQSM with up to 16 active antennas and a Rayleigh or fixed "
             "feed, and PSM with precoder='zfc', no estimation error and more elements than "
             "transmit antennas, but no subclass that changes them. Impaired may add only what "
-            "amounts to more noise, and so no element model. Use method='fast'"
+            "amounts to more noise, and so no element model, and it serves no code. Use "
+            "method='fast'"
         )
     return samplers[_arguments.option("method", method, samplers)]
 

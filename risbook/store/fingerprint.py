@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 
+from risbook.coding.ldpc import LDPC
 from risbook.files.measured import Measured
 from risbook.files.states import States
 from risbook.physics.channels import Channel
@@ -28,7 +29,7 @@ from risbook.schemes.bases.surface import redefines_channel
 _DUNDERS = ("__post_init__", "__call__", "__init__")
 # A key stands in every row of a results file, so a longer table is digested.
 _LISTED_STATES = 32
-_PLAIN = (type(None), bool, np.bool_, numbers.Number, str, np.ndarray, Measured)
+_PLAIN = (type(None), bool, np.bool_, numbers.Number, str, np.ndarray, Measured, LDPC)
 # Release 0.1.0 ignored these overrides, wholly or in part. The keys of such a class differ from
 # those that it wrote, so that its wrong counts are never resumed or pooled.
 _ONCE_IGNORED = {
@@ -47,7 +48,7 @@ def _text(value: Any, seen: set[int]) -> str:
     match value:
         case None | str():
             return repr(None if value is None else str(value))
-        case Measured() if not overridden(value):
+        case Measured() | LDPC() if not overridden(value):
             return repr(value)
         case States() if type(value) is States and len(value.values) > _LISTED_STATES:
             return f"States(choose={value.choose!r}, values={_text(np.array(value.values), seen)})"

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
+from risbook.coding.ldpc import LDPC
 from risbook.link import Link, NamedLink
 from risbook.physics.channels import Channel
 from risbook.physics.constellations import Constellation
@@ -15,15 +16,19 @@ from risbook.physics.csi import Aged, Pilots
 from risbook.physics.elements import Element
 from risbook.schemes.bases.checked import CheckedLink
 from risbook.schemes.bases.gate import is_ours
+from risbook.schemes.coded import Coded
 from risbook.schemes.impaired import Impaired
 from risbook.store.fingerprint import fingerprint
 
-_BUILT = (CheckedLink, Impaired, Channel, Constellation, Element, Aged, Pilots)
+_BUILT = (CheckedLink, Impaired, Coded, Channel, Constellation, Element, Aged, Pilots)
 _UNREADABLE = (ValueError, TypeError, SyntaxError, RecursionError, MemoryError)
 # Fields stand in alphabetical order, but for these.
 _PLACES = {"sha256": -3, "elements": -2, "antennas": -1, "link": -4, "code": 1}
 _WORDINGS = {
-    r"^Impaired, link=(\w+)\(": r"\1 (",
+    r"^Coded, link=Impaired\(link=|^(?:Impaired|Coded), link=": "",
+    r"^(\w+)\(": r"\1 (",
+    r"code=LDPC\.wimax\((\d+), '(...)'\)": r"WiMAX \1 at rate \2",
+    r"code=LDPC\(sha256='(\w{6})\w*', k=(\d+), n=(\d+)\)": r"LDPC \1 (\3,\2)",
     r"\belements=": "N=",
     r"\bantennas=(\d+)": r"\1 antennas",
     r", channel=Rayleigh\(\)": "",
@@ -58,7 +63,7 @@ def canonical(key: str) -> str:
     return key.encode("ascii", "backslashreplace").decode()
 
 
-def link_from_key(key: str, bits: int, receivers: int) -> Link:
+def link_from_key(key: str, bits: int, receivers: int, frame_uses: int = 0) -> Link:
     """The link itself if the key says all about it, and otherwise a stand-in. Nothing is run."""
     with contextlib.suppress(*_UNREADABLE):
         if isinstance(link := _build(ast.parse(key, mode="eval").body), Link):
@@ -66,7 +71,7 @@ def link_from_key(key: str, bits: int, receivers: int) -> Link:
     label = key.removesuffix(")").replace("(", ", ", 1)
     for pattern, wording in _WORDINGS.items():
         label = re.sub(pattern, wording, label)
-    return NamedLink(label, bits, receivers)
+    return NamedLink(label, bits, receivers, frame_uses)
 
 
 def _build(node: ast.expr) -> Any:
@@ -74,6 +79,8 @@ def _build(node: ast.expr) -> Any:
         return [_build(each) for each in node.elts]
     if not isinstance(node, ast.Call):
         return ast.literal_eval(node)
+    if ast.unparse(node.func) == "LDPC.wimax":
+        return LDPC.wimax(*map(_build, node.args))
     name = getattr(node.func, "id", "")
     kind = {each.__name__: each for each in _ours(*_BUILT)}.get(name)
     if kind is None or not dataclasses.is_dataclass(kind) or node.args:

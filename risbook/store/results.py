@@ -73,6 +73,6 @@ def _curve(runs: list[Row], link: Link | None) -> Curve:
     snr_db, point = np.unique([row.snr_db for row in runs], return_inverse=True)
     counts = Counts.blank_rows(len(snr_db))
     np.add.at(counts, point, [row.counts for row in runs])
-    link = link or link_from_key(first.link, first.bits, first.receivers)
+    link = link or link_from_key(first.link, first.bits, first.receivers, first.frame_uses)
     seed, stop = first.seed if len(seeds) == 1 else None, np.full(len(snr_db), "stored")
     return Counts(*counts.T).curve(link, snr_db, first.method, seed, stop)

@@ -12,7 +12,8 @@ from risbook.files import sheets
 from risbook.results.counts import Counts
 from risbook.store.keys import canonical
 
-FORMAT = 1
+#: A row says which format it needs: 2 if it counts codewords, and otherwise 1.
+FORMAT = 2
 MAX_BYTES = 2**31
 HEADER = (
     b"risbook_format,link,method,seed,snr_db,trials,ber,symbol_errors,symbol_squares,bit_errors,"
@@ -22,6 +23,7 @@ COLUMNS = HEADER.decode().split(",")
 
 # A spreadsheet rounds a number of more digits, but leaves hexadecimal alone as text.
 _MAX_DECIMAL = 10**11
+_BITS = len(Counts._fields)  # its place among a row's numbers
 _GROUPED = re.compile(r"\d{1,3}([,.'’\s]\d{3})+")
 
 
@@ -42,6 +44,7 @@ class Row(NamedTuple):
     stream: int
     batch: int
     best_ppm: int
+    frame_uses: int = 0
 
     @property
     def counts(self) -> Counts:
@@ -71,8 +74,12 @@ class Row(NamedTuple):
 
     def _cells(self) -> list[str]:
         snr = f"{self.snr_db + 0.0:.6f}".rstrip("0").rstrip(".")
-        numbers = *self.counts, self.bits, self.receivers, self.stream, self.batch, self.best_ppm
-        return [str(FORMAT), self.link, self.method, f"s{self.seed}", snr, *map(_exact, numbers)]
+        version, bits = (
+            ("2", f"{self.bits} in {self.frame_uses}") if self.frame_uses else ("1", str(self.bits))
+        )
+        sizes = map(_exact, (self.receivers, self.stream, self.batch, self.best_ppm))
+        counts = map(_exact, self.counts)
+        return [version, self.link, self.method, f"s{self.seed}", snr, *counts, bits, *sizes]
 
 
 def _exact(value: float) -> str:
@@ -136,7 +143,8 @@ def _row(place: str, cells: list[str]) -> Row:
     if (sheets.number(version) or 0) > FORMAT:
         raise ValueError(f"{place} is in format {version}, which needs a newer risbook")
     try:
-        trials, a, b, c, d, *sizes = map(_count, numbers)
+        numbers[_BITS], _, uses = numbers[_BITS].partition(" in ")
+        trials, a, b, c, d, *sizes = map(_count, [*numbers, uses or "0"])
         decibels = _number(snr)
         row = Row(link, method, int(seed[1:]), decibels, int(trials), a, b, c, d, *map(int, sizes))
         sound = (

@@ -14,6 +14,7 @@ from scipy import interpolate, sparse, spatial
 
 from risbook import _arguments
 from risbook._types import Complexes, Integers, Reals
+from risbook.link import Formula
 from risbook.physics.constellations import Constellation
 from risbook.theory.cells import beyond
 from risbook.theory.hamming import hamming
@@ -36,6 +37,16 @@ def awgn_ber(constellation: Constellation, snr_db: ArrayLike, *, per_bit: bool =
         snr *= constellation.bits
     rings = Rings.of(constellation)
     return rings.shares @ rings.wrong_bits(snr) / constellation.bits
+
+
+def awgn_formula(constellation: Constellation) -> Formula:
+    def ber(noise: float) -> float:
+        rings = Rings.of(constellation)
+        return (
+            float(rings.shares @ rings.wrong_bits(np.array([1 / noise]))[:, 0]) / constellation.bits
+        )
+
+    return Formula(ber, "exact", "exact theory")
 
 
 def tabulated_wrong_bits(constellation: Constellation, snr: Reals) -> Reals:

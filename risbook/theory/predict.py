@@ -128,6 +128,10 @@ def default_method(link: Link) -> str | None:
 def _choose(link: Link, method: str | None) -> tuple[str, Formula]:
     check_link(link)
     formulas, name = link._formulas(), default_method(link) if method is None else method
+    if link._frame_uses:
+        raise ValueError(
+            "link has no theory, since it has a code: use simulate(), and gmi() for a limit"
+        )
     if not formulas or name is None:
         raise ValueError(
             f"link has no theory: no formula covers the detector, channel and impairments of "

@@ -11,9 +11,11 @@ import pytest
 
 import risbook as rb
 from risbook.cli import links, main, values
+from tests.files.test_alist import HAMMING, alist
 
 SIZE = "--elements 16 --antennas 2"
 EVERY_SCHEME = {
+    "awgn --constellation qam16": rb.AWGN(constellation=rb.QAM(16)),
     f"ssk {SIZE} --channel rician:2:dft --detector ml": rb.SSK(
         elements=16, antennas=2, channel=rb.Rician(2, "dft"), detector="ml"
     ),
@@ -281,3 +283,25 @@ def test_an_element_of_ones_own_is_simulated_predicted_and_drawn(run):
 )
 def test_a_bad_impairment_is_named(run, words, named):
     assert named in run(f"simulate ssk {SIZE} {words} --snr 0", status=2)
+
+
+def test_a_coded_link_is_simulated_stored_shown_and_drawn(run):
+    Path("code.alist").write_text("\n".join(alist(HAMMING)))
+    start = f"simulate rqssk {SIZE} --snr -19 --seed 1 --trials 90 --store runs.csv --format json"
+    real = rb.Impaired(rb.RQSSK(elements=16, antennas=2), element=rb.Quantised(2))
+    for words, link in {
+        "--code code.alist": rb.Coded(real, rb.LDPC(HAMMING)),
+        "--code wimax:576:1/2 --demapper blind --iterations 9 --block 8": rb.Coded(
+            real, rb.LDPC.wimax(576, "1/2"), demapper="blind", iterations=9, block=8
+        ),
+    }.items():
+        (curve,) = json.loads(run(f"{start} --element quantised:2 {words}"))
+        assert curve["link"] == link.label
+        assert curve["points"][0]["fer"] == rb.simulate(link, -19, seed=1, trials=90).fer[0] > 0
+    run("plot runs.csv --rate fer --per-bit --theory --output fer.svg")
+    assert "Frame error rate" in Path("fer.svg").read_text()
+    run(start)
+    rows = list(csv.DictReader(io.StringIO(run("show runs.csv --format csv"))))
+    assert [(bool(row["fer"]), bool(row["ser"])) for row in rows] == [(1, 0), (1, 0), (0, 1)]
+    assert "--block needs --code" in run(f"{start} --block 4", status=2)
+    assert "wimax:LENGTH:RATE" in run(f"{start} --code wimax:576", status=2)

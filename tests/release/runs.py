@@ -52,6 +52,7 @@ class Phases(Channel):
 _GRID = np.arange(5 * 4 * 16).reshape(5, 4, 16)
 MEASURED = rb.Measured(_GRID**2 % 7 - 2.5 + 1j * (_GRID**3 % 11 - 5), axes="uses,antennas,elements")
 ULA = rb.Rician(2.5, "ula", arrival=-20, departure=10)
+HAMMING = rb.LDPC([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
 SIZE = {"elements": 16, "antennas": 4}
 PRECODED = {"antennas": 2, "transmit_antennas": 4, "constellation": rb.QAM(16)}
 
@@ -95,6 +96,9 @@ LINKS = [
         element=rb.States([1, 0.5j, -0.75 - 0.25j], "phase"),
         csi=rb.Pilots(8, 20, group=2, shrink=True),
     ),
+    rb.AWGN(constellation=rb.PSK(8)),
+    rb.Coded(rb.RQRM(**SIZE), HAMMING, demapper="blind"),
+    rb.Coded(rb.Impaired(rb.SSK(**SIZE), csi=rb.Pilots(16, 20)), HAMMING, block=3, iterations=5),
 ]
 #: Each link with each of its methods.
 RUNS = [(link, method) for link in LINKS for method in link._samplers()]
@@ -102,7 +106,7 @@ RUNS.append((rb.SSK(**SIZE, channel=Phases()), "reference"))
 
 
 def run(link, method, seed=SEED, store=None):
-    snr_db = np.array([-6, 0, 4, 8]) - (0 if isinstance(link, rb.ZFPSM) else 24)
+    snr_db = np.array([-6, 0, 4, 8]) - (0 if isinstance(link, rb.ZFPSM | rb.AWGN) else 24)
     return rb.simulate(link, snr_db, trials=TRIALS, seed=seed, method=method, store=store)
 
 

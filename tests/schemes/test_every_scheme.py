@@ -30,7 +30,7 @@ def test_no_exported_scheme_is_left_out():
     links = {
         n for n, value in exported.items() if isinstance(value, type) and issubclass(value, Link)
     }
-    assert links - {"Scheme", "Impaired"} == set(SCHEMES)
+    assert links - {"Scheme", "Impaired", "Coded", "AWGN"} == set(SCHEMES)
 
 
 @given(data=st.data())

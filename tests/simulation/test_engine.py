@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import risbook as rb
+from risbook import _progress as progress
 from risbook.link import Sampler
-from risbook.simulation import progress
 from risbook.simulation.batching import batch_size
 from risbook.simulation.stopping import default_budget
 from tests.links import Coin

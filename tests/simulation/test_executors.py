@@ -111,6 +111,11 @@ def test_dask_agrees_and_survives_a_killed_worker(cluster, tmp_path, capsys, mon
             rb.simulate(link, -25, executor=client, **short), rb.simulate(link, -25, **short)
         )
 
+    coded, few = rb.Coded(own, rb.LDPC.wimax(576, "1/2"), block=9), {"seed": 1, "trials": 99}
+    assert same_curve(
+        rb.simulate(coded, -25, executor=client, **few), rb.simulate(coded, -25, **few)
+    )
+
     command = shlex.split("simulate ssk --elements 16 --antennas 2 --snr -20 --seed 1 --trials 9e3")
     assert main(command) == 0
     local = capsys.readouterr().out

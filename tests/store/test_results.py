@@ -31,6 +31,17 @@ def test_a_file_in_format_1_opens_whole():
             assert (snr_db, trials, f"{ber:.4e}") in written
 
 
+def test_a_file_in_format_2_opens_whole():
+    plain, standard, own = rb.load(FORMAT_1.with_name("format-2.csv"))
+    assert standard.link == rb.Coded(plain.link, rb.LDPC.wimax(576, "3/4"), block=12)
+    assert (standard.trials.tolist(), standard.fer.tolist()) == ([40, 40], [0.55, 0.075])
+    assert (
+        own.link.label
+        == "Flip (N = 16, 4 antennas, antenna = 0, weight = 0.5, code 332779), LDPC ebe849 (7,4)"
+    )
+    assert own.snr_db - own.ebn0_db == pytest.approx(10 * np.log10(4 / 7))
+
+
 def spreadsheet(delimiter=",", *, comma=False, title=(), encoding="utf-8", ending="\r\n"):
     """Format 1 as a spreadsheet saves it: numbers keep ten digits, and the rest is text."""
 
@@ -72,7 +83,7 @@ def test_a_resaved_file_gives_the_same_curves_and_merge_makes_it_writable(tmp_pa
     ("old", "new", "message"),
     [
         (",16384,", ",16385,", "line 2 fails its check"),
-        ("\n1,", "\n2,", "line 2 is in format 2, which needs a newer"),
+        ("\n1,", "\n3,", "line 2 is in format 3, which needs a newer"),
         (",check", ",remark", "column check is missing"),
         ("risbook_format", "version", "not a risbook results file"),
     ],

@@ -78,7 +78,7 @@ def test_jensen_equals_its_formula_for_a_channel_that_does_not_fade():
 
 
 def test_a_tolerance_out_of_reach_gives_a_warning(monkeypatch):
-    monkeypatch.setitem(rb.capacity.__globals__, "_MAX_BLOCKS", 8)
+    monkeypatch.setitem(rb.capacity.__globals__, "_BUDGET_NANOSECONDS", 1)
     with pytest.warns(UserWarning, match="standard error of"):
         rb.capacity(rb.SSK(elements=8, antennas=2), -15, seed=1, tolerance=1e-6)
 

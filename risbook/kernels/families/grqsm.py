@@ -19,7 +19,7 @@ from risbook.kernels.subsets import fill_subset, greedy_subsets
 from risbook.link import Batch, Sampler
 from risbook.physics.channels import Channel
 from risbook.physics.codebooks import Codebook
-from risbook.physics.labels import to_bits
+from risbook.physics.labels import to_bits, to_index
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,10 @@ class FastSubsets(Aimed):
         return self.codebook.antennas
 
     @property
+    def bits(self) -> int:  # type: ignore[override]
+        return 2 * (self.codebook.bits + self.codebook.active)
+
+    @property
     def shares(self) -> list[Share]:
         runs = enumerate(pairwise(accumulate(self.blocks, initial=0)))
         shares = [Share(slice(*run), slice(k, None, self.codebook.active)) for k, run in runs]
@@ -52,6 +56,10 @@ class FastSubsets(Aimed):
     def draw_messages(self, rng: np.random.Generator, uses: int) -> Integers:
         """For each branch: the codeword's index, then its polarity bits as one integer."""
         return rng.integers([[self.codebook.size], [1 << self.codebook.active]], size=(2, 2, uses))
+
+    def pack(self, bits: Integers) -> Integers:
+        halves = bits.reshape(len(bits), 2, -1).swapaxes(0, 1)
+        return np.stack([to_index(each) for each in np.split(halves, [self.codebook.bits], 2)], 1)
 
     def aims(self, messages: Integers) -> Aims:
         signs = 1 - 2 * to_bits(messages[:, 1], self.codebook.active)

@@ -36,6 +36,10 @@ class FastMulticast(Aimed):
         return self.users
 
     @property
+    def bits(self) -> int:  # type: ignore[override]
+        return len(self.points).bit_length() - 1
+
+    @property
     def expectations(self) -> int:
         return 1
 

@@ -1,16 +1,23 @@
 """What every scheme shares: checks on its arrays, and shortcuts that must pass the gate."""
 
+import math
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from risbook import _arguments
 from risbook._types import Complexes, Integers
-from risbook.link import Formula, Link, Receiver, Sampler
+from risbook.link import Formula, Link, Receiver, Sampler, Sender, Wanted
+from risbook.physics.branches import Branch
 from risbook.schemes.bases import gate
+from risbook.schemes.bases.senders import listing_sender, staged_sender
+
+# A blind demapper needs one signal a use, but up to here a compiled list of all is quicker.
+_LISTED_BITS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +72,38 @@ class CheckedLink(Link):
             return guarded_transmit(self, bits, channel), guarded_receiver(self, channel)
         return self._offer_send(bits, channel) or super()._both_ends(bits, channel)
 
+    def _soft_sender(self, wanted: Wanted) -> Sender:
+        offered = self._offer_sender(wanted) if wanted.fast and not any(gate.doubts(self)) else None
+        transmit = partial(guarded_transmit, self)
+        return offered or staged_sender(
+            self, transmit, self._transmit_cost, self._channel_size, exact=wanted.exact
+        )
+
+    def _soft_branches(self) -> Sequence[Branch]:
+        moved = gate.doubts(self).changes - {"detect", "draw_channel"}
+        return () if moved else self._offer_branches()
+
+    @property
+    def _listing_cost(self) -> int:
+        return self._soft_sender(Wanted(exact=True, fast=True, held=True)).block_cost
+
+    def _offer_sender(self, wanted: Wanted) -> Sender | None:
+        fast, listed = self._offer_listing_cost(), self._offer_constellations
+        if not (fast and self._knows_signals and (wanted.exact or self.bits <= _LISTED_BITS)):
+            return None
+        size = self._rows << self.bits
+        return listing_sender(listed, fast + 8 * size, self._channel_size + size)  # type: ignore[arg-type]
+
+    def _offer_listing_cost(self) -> int | None:
+        """The cost of `_offer_constellations`, if it gives any."""
+        fast = self._offer_fast()
+        if fast is None or self._offer_constellations(np.random.default_rng(0), 1) is None:
+            return None
+        return fast.cost
+
+    def _offer_branches(self) -> Sequence[Branch]:
+        return ()
+
     def _offer_fast(self) -> Sampler | None:
         return None
 
@@ -106,6 +145,19 @@ class CheckedLink(Link):
     @abstractmethod
     def _reference_cost(self) -> int:
         """The plain stages' `Sampler.cost`."""
+
+    @property
+    def _transmit_cost(self) -> int:
+        """The same for `transmit` alone."""
+        return min(self._reference_cost, 200 * self._channel_size + 1000)
+
+    @property
+    def _channel_size(self) -> int:
+        return math.prod(self._channel_axes.values())
+
+    @property
+    def _antenna_count(self) -> int:
+        return self._rows
 
     @property
     def _rows(self) -> int:

@@ -8,6 +8,7 @@ import numpy as np
 from risbook._types import Complexes, Integers, Reals
 from risbook.kernels.families.spatial import SpatialKernels
 from risbook.link import Formula, Sampler
+from risbook.physics.branches import Branch
 from risbook.physics.channels import Rayleigh
 from risbook.physics.constellations import Constellation
 from risbook.physics.detectors import strongest, strongest_symbol
@@ -53,6 +54,9 @@ class FocusingLink(ReceiveIndexLink):
     def _read(self, received: Complexes, gain: Reals) -> Integers:
         """Greedy detection, given the gain of the antenna with the most power."""
         return to_bits(strongest_symbol(received, gain, self._constellation), self.bits)
+
+    def _offer_branches(self) -> list[Branch]:
+        return [Branch("both", range(self.index_bits), [range(self.index_bits, self.bits)])]
 
     def _kernels(self) -> SpatialKernels:
         return SpatialKernels(self.elements, self.antennas, self.bits, self._points)

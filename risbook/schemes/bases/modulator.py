@@ -177,7 +177,7 @@ class ModulatorLink(SurfaceLink):
     def _reference_cost(self) -> int:
         return 20 * self.elements * (5 * self.antennas + len(self._labels)) + 200 * self.order
 
-    def _observed(self, rng: np.random.Generator, signals: Complexes) -> Complexes:
+    def _as_observed(self, signals: Complexes) -> Complexes:
         return signals @ self.combiner[:, None]
 
     def _offer_fast(self) -> Sampler:

@@ -12,6 +12,7 @@ from risbook import _arguments
 from risbook._types import Complexes, Integers, Reals
 from risbook.kernels.families.precoding import FastPrecoded
 from risbook.link import Receiver, Sampler
+from risbook.physics.branches import Branch
 from risbook.physics.constellations import QAM, Constellation
 from risbook.physics.labels import to_bits, to_index
 from risbook.physics.precoding import frobenius_precoder, null_space_precoder, precoded_gain
@@ -117,6 +118,10 @@ class PrecodedLink(CheckedLink):
         signals = self._fast.gains(rng, uses).T[:, :, None] * np.eye(self.antennas)
         listed = signals[:, :, None] * self.constellation.points[:, None]
         return listed.reshape(uses, -1, self.antennas)
+
+    def _offer_branches(self) -> list[Branch]:
+        index = self.bits - self.constellation.bits
+        return [Branch("both", range(index), [range(index, self.bits)])]
 
     def _describe(self, name: str, elements: str, *options: str) -> str:
         size = f"{self.transmit_antennas} transmit antennas, {self.antennas} antennas"

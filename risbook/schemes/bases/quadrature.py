@@ -6,6 +6,7 @@ import numpy as np
 
 from risbook import _arguments
 from risbook._types import Complexes, Integers, Reals
+from risbook.physics.branches import Branch
 from risbook.physics.detectors import strongest
 from risbook.physics.labels import to_bits, to_index
 from risbook.schemes.bases.receive_index import ReceiveIndexLink
@@ -48,6 +49,16 @@ class QuadratureLink(ReceiveIndexLink):
         return to_index(halves[..., : self.index_bits]), np.where(
             self.polarity * halves[..., -1], -1.0, 1.0
         )
+
+    def _offer_branches(self) -> list[Branch]:
+        index, half = self.index_bits, self._branch_bits
+        amplitude = range(2 * half, self.bits)  # the source's, which both parts show
+        return [
+            Branch("real", range(index), [[*range(index, half), *amplitude]]),
+            Branch(
+                "imag", range(half, half + index), [[*range(half + index, 2 * half), *amplitude]]
+            ),
+        ]
 
     def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
         return self._read_branches(received)

@@ -3,13 +3,14 @@
 The scheme picks θ from the estimate Ĉ, the elements turn θ into θ′, and y = (Cθ′ + d)·x + noise.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 
 from risbook._types import Complexes, Integers
-from risbook.link import Batch, Receiver
+from risbook.link import Batch, Heard, Hearing, Receiver, Sender
 from risbook.physics.channels import Rician, complex_normal
 from risbook.physics.impairments import Impairments
 from risbook.schemes.bases import gate
@@ -28,19 +29,14 @@ class RealStages:
     def batch(self, rng: np.random.Generator, uses: int) -> Batch:
         link, pilots = self.link, self.world.pilots
         sent = rng.integers(2, size=(uses, link.bits))
-        then, now, steady = self._draw_channels(rng, uses)
-        if pilots:
-            error = complex_normal(rng, *then.shape[:-1], link.elements // pilots.group)
+        learn, now = self._draw_world(rng, uses)
         # Phase noise and the direct path must be the same at every SNR.
         seed = int(rng.integers(2**63))
 
         @lru_cache(maxsize=1)
         def both_ends(noise_power: float) -> tuple[Complexes, Receiver]:
-            known = pilots.estimate(then, error, noise_power * link._sources) if pilots else then
-            if self.world.aged and self.world.aged.shrink:
-                known = steady + self.world.aged.forecast * (known - steady)
-            told = self.informed._told(known, then)
-            signal = self._transmit(told, sent, known, now, np.random.default_rng(seed))
+            (told, known), fresh = learn(noise_power), np.random.default_rng(seed)
+            signal = self._transmit(told, sent, known, now, fresh, partial(complex_normal, fresh))
             return signal, guarded_receiver(told, known)
 
         noise = cache(partial(complex_normal, rng))  # drawn once, when its shape is known
@@ -51,6 +47,47 @@ class RealStages:
             return (detect(signal + amplitude * noise(*signal.shape)) != wanted).sum(axis=-1)
 
         return wrong_bits
+
+    def sender(self, *, exact: bool) -> Sender:
+        link = self.link
+
+        def draw(
+            fading: np.random.Generator, rng: np.random.Generator, bits: Integers, block: Integers
+        ) -> Hearing:
+            learn, now = self._draw_world(fading, int(block[-1]) + 1)
+            direct_seed, seed = int(fading.integers(2**63)), int(rng.integers(2**63))
+
+            def direct(uses: int, *shape: int) -> Complexes:
+                return complex_normal(np.random.default_rng(direct_seed), len(now), *shape)[block]
+
+            def hear(noise: float) -> Heard:
+                (told, known), fresh = learn(noise), np.random.default_rng(seed)
+                signal = self._transmit(told, bits, known[block], now[block], fresh, direct)
+                expected = told._expected_signals(known) if exact else None
+                return Heard(link._as_observed(signal), expected)
+
+            return hear
+
+        cost = 2 * link._transmit_cost
+        listing = cost << link.bits if exact else 0
+        return Sender(draw, cost, listing, link._channel_size, self.world.pilots is not None)
+
+    def _draw_world(
+        self, rng: np.random.Generator, uses: int
+    ) -> tuple[Callable[[float], tuple[SurfaceLink, Complexes]], Complexes]:
+        """A function from N0 to the link and channel that both ends believe in, and the truth."""
+        link, pilots, aged = self.link, self.world.pilots, self.world.aged
+        then, now, steady = self._draw_channels(rng, uses)
+        if pilots:
+            error = complex_normal(rng, *then.shape[:-1], link.elements // pilots.group)
+
+        def learn(noise: float) -> tuple[SurfaceLink, Complexes]:
+            known = pilots.estimate(then, error, noise * link._sources) if pilots else then
+            if aged and aged.shrink:
+                known = steady + aged.forecast * (known - steady)
+            return self.informed._told(known, then), known
+
+        return learn, now
 
     @cached_property
     def informed(self) -> SurfaceLink:
@@ -65,6 +102,7 @@ class RealStages:
         known: Complexes,
         true: Complexes,
         rng: np.random.Generator,
+        draw_direct: Callable[..., Complexes],
     ) -> Complexes:
         """The scheme's own `transmit`, which is given Ĉ, with two stages replaced."""
         crossings = []
@@ -76,7 +114,7 @@ class RealStages:
             crossings.append(np.array_equal(channel, known))
             signal = self.link._stage_propagate(true, theta, source)
             sent = np.broadcast_to(source, (len(signal), np.shape(source)[-1]))
-            direct = self.world.direct**0.5 * complex_normal(rng, *signal.shape, sent.shape[1])
+            direct = self.world.direct**0.5 * draw_direct(*signal.shape, sent.shape[1])
             return signal + np.einsum("ult,ut->ul", direct, sent)
 
         sender = told._with(_stage_elements=elements, _stage_propagate=propagate)

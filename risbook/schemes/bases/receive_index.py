@@ -11,7 +11,8 @@ from risbook import _arguments
 from risbook._types import Complexes, Integers
 from risbook.kernels import batches
 from risbook.kernels.aiming import Aimed
-from risbook.link import Receiver, Sampler
+from risbook.kernels.stages import FastStages
+from risbook.link import Receiver, Sampler, Sender, Wanted
 from risbook.physics.channels import Channel, Rayleigh
 from risbook.schemes.bases.surface import SurfaceLink
 
@@ -86,6 +87,14 @@ class ReceiveIndexLink(SurfaceLink):
     def _offer_constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
         fast = batches.FastLink(self._kernels(), self.channel)
         return batches.as_constellations(fast.candidates(rng, uses))
+
+    def _offer_listing_cost(self) -> int:
+        return batches.FastLink(self._kernels(), self.channel).sampler(ml=True).cost
+
+    def _offer_sender(self, wanted: Wanted) -> Sender | None:
+        if wanted.exact or (aimed := self._offer_aimed()) is None:
+            return super()._offer_sender(wanted)
+        return FastStages(aimed, self.channel, None).sender(wanted)
 
     def _describe(self, name: str, *options: str) -> str:
         size = f"N = {self.elements}, {self.antennas} antennas"

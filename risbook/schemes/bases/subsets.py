@@ -9,9 +9,8 @@ import numpy as np
 from risbook import _arguments
 from risbook._types import Complexes, Integers, Reals
 from risbook.kernels.families.grqsm import FastSubsets
-from risbook.kernels.stages import FastStages
-from risbook.link import Receiver, Sampler
-from risbook.physics.channels import Rayleigh
+from risbook.link import Receiver
+from risbook.physics.branches import Branch
 from risbook.physics.codebooks import MAX_ANTENNAS, Codebook
 from risbook.physics.labels import to_bits, to_index
 from risbook.schemes.bases.surface import FedLink
@@ -77,14 +76,24 @@ class SubsetLink(FedLink):
     def _reference_cost(self) -> int:
         return 50 * (self.elements + self.antennas) * (self.antennas + 40 * self.active)
 
+    @property
+    def _transmit_cost(self) -> int:
+        return self._reference_cost
+
     def _offer_aimed(self) -> FastSubsets:
         optimal = self.phases == "optimal"
         return FastSubsets(self.elements, self.codebook, optimal, self.feed, self._blocks)
 
-    def _offer_fast(self) -> Sampler:
-        if self._onward == Rayleigh():
-            return self._offer_aimed().sampler()
-        return FastStages(self._offer_aimed(), self._onward, self.feed).sampler()
+    def _offer_constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
+        return self._compiled(self._offer_aimed()).constellations(rng, uses)
+
+    def _offer_branches(self) -> list[Branch]:
+        index, half = self.codebook.bits, self.bits // 2
+        signs = np.arange(index, half)[:, None]
+        return [
+            Branch("real", range(index), signs.tolist(), self.codebook),
+            Branch("imag", range(half, half + index), (half + signs).tolist(), self.codebook),
+        ]
 
     def _describe(self, name: str) -> str:
         size = f"N = {self.elements}, {self.active} of {self.antennas} antennas"

@@ -1,7 +1,6 @@
 """What every link with a surface shares: its size, and how the surface transmits."""
 
 import copy
-import math
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
@@ -13,7 +12,8 @@ import numpy as np
 from risbook import _arguments
 from risbook._types import Complexes, Integers
 from risbook.kernels.aiming import Aimed
-from risbook.link import Formula
+from risbook.kernels.stages import FastStages
+from risbook.link import Formula, Sampler, Sender, Wanted
 from risbook.physics.channels import Channel, Rayleigh, Rician
 from risbook.physics.correlation import Correlated
 from risbook.physics.elements import Chain
@@ -70,7 +70,7 @@ class SurfaceLink(CheckedLink):
             del vars(self)["channel"]  # our default would hide the subclass's attribute
         super().__post_init__()
         self._keep("elements", _arguments.integer("elements", self.elements, 2, MAX_ELEMENTS))
-        if (entries := math.prod(self._channel_axes.values())) > MAX_CHANNEL_ENTRIES:
+        if (entries := self._channel_size) > MAX_CHANNEL_ENTRIES:
             raise ValueError(
                 f"elements × antennas may be at most {MAX_CHANNEL_ENTRIES:,}, not {entries:,}"
             )
@@ -202,6 +202,18 @@ class FedLink(SurfaceLink):
 
     def _draw_feed(self, rng: np.random.Generator, uses: int) -> Complexes | None:
         return None if self.feed is None else self._draw_hop(self.feed, rng, uses, 1)
+
+    def _compiled(self, aimed: Aimed) -> FastStages:
+        return FastStages(aimed, self._onward, self.feed)
+
+    def _offer_fast(self) -> Sampler | None:
+        aimed: Any = self._offer_aimed()
+        # Its own kernel draws only Rayleigh fading.
+        return aimed and (aimed if self._onward == Rayleigh() else self._compiled(aimed)).sampler()
+
+    def _offer_sender(self, wanted: Wanted) -> Sender | None:
+        aimed = self._offer_aimed()
+        return self._compiled(aimed).sender(wanted) if aimed else None
 
     @property
     def _independent(self) -> bool:

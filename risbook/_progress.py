@@ -8,12 +8,12 @@ _DELAY_SECONDS = 2
 _REFRESH_SECONDS = 0.5
 
 
-def progress_bar(wanted: bool, total: int) -> tqdm:
+def progress_bar(wanted: bool, total: int, doing: str = "simulating", unit: str = "trials") -> tqdm:
     """A bar on standard error that appears only once a run has proved long."""
     return tqdm(
         total=total,
-        desc="simulating",
-        unit=" uses",
+        desc=doing,
+        unit=f" {unit}",
         unit_scale=True,
         delay=_DELAY_SECONDS,
         mininterval=_REFRESH_SECONDS,
