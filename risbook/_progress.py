@@ -14,7 +14,7 @@ def progress_bar(wanted: bool, total: int, doing: str = "simulating", unit: str 
         total=total,
         desc=doing,
         unit=f" {unit}",
-        unit_scale=True,
+        unit_scale=total >= 1000,
         delay=_DELAY_SECONDS,
         mininterval=_REFRESH_SECONDS,
         leave=False,

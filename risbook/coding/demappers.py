@@ -1,15 +1,17 @@
 """Turn received values into each bit's log-likelihood ratio (LLR), ln Pr(0)/Pr(1)."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import optimize
 
 from risbook import _arguments
 from risbook._types import Complexes, Integers, Reals, Singles
+from risbook.coding.laws import Law, learn, turned
 from risbook.kernels.demapping import MAX_LLR, over_messages, over_places
 from risbook.link import Link, Wanted, check_link
 from risbook.physics.branches import Branch, coordinates
@@ -22,6 +24,8 @@ MAX_LISTED = 2**24
 WHOLE_CODEBOOK = 256
 _TRAINING_NANOSECONDS = 2 * 10**8
 _ENTRIES_AT_ONCE = 2**19
+# Its square over the least N0 must fit a float32.
+_LARGEST_VALUE = 1e7
 
 #: Given what the receivers get, (uses, receivers, antennas), and N0, it returns their LLRs.
 Reader: TypeAlias = Callable[[Complexes, float], Singles]
@@ -77,7 +81,8 @@ class Exact(Demapper):
     """It sums over every message's signal.
 
     If the channel that it knows does not fix the signal, it scales those signals by their mean
-    gain, and counts the mean power of what is left over as more noise.
+    gain, and counts the mean power of what is left over as more noise. That grows with a message's
+    energy.
     """
 
     def __init__(self, link: Link, *, fast: bool, held: bool) -> None:
@@ -89,6 +94,7 @@ class Exact(Demapper):
             )
         super().__init__(link, Wanted(exact=True, fast=fast, held=held))
         self.entries += link._antenna_count << link.bits
+        self._certainty = 1, np.zeros(2**link.bits)
 
     @property
     def cost(self) -> int:
@@ -105,23 +111,30 @@ class Exact(Demapper):
         rows = (block[:, None] * receivers + np.arange(receivers)).ravel()
 
         def read(received: Complexes, noise: float) -> Singles:
-            gain, unknown = (1.0, 0.0) if self.is_matched else self._knowledge(noise)
-            values = coordinates(received / gain).reshape(len(rows), -1)
+            gain, unknown = self._certainty if self.is_matched else self._knowledge(noise)
+            values = coordinates(received * (abs(gain) / gain)).reshape(len(rows), -1)
+            variances = noise + unknown
+            offsets = -received.shape[-1] * np.log(variances / variances[0])
+            model: Any = np.float32(abs(gain)), *np.array([1 / variances, offsets], np.float32)
             ratios = np.empty((len(rows), self.link.bits), np.float32)
-            precision = np.float32(abs(gain) ** 2 / (noise + unknown))
-            over_messages(values, signals, rows, precision, ratios)
+            over_messages(values, signals, rows, ratios, *model)
             return _limited(np.log(ratios)).reshape(len(received), receivers, -1)
 
         return read
 
-    def _learn(self, noise: float) -> tuple[complex, float]:
-        arrived, listed = [], []
-        for bits, heard in self._training(noise, 128):
-            arrived.append(heard.signal)
-            listed.append(heard.expected[np.arange(len(bits)), to_index(bits)])
-        signal, expected = (np.concatenate(each).astype(complex) for each in (arrived, listed))
-        gain = complex((signal * expected.conj()).sum() / ((np.abs(expected) ** 2).sum() or 1))
-        return gain or 1.0, float(np.mean(np.abs(signal - gain * expected) ** 2))
+    def _learn(self, noise: float) -> tuple[complex, Reals]:
+        """The mean gain, and for each message the power at one antenna that is unexplained."""
+        pieces, energies = [], np.zeros(2**self.link.bits)
+        for bits, (signal, listed) in self._training(noise, 128):
+            sent = to_index(bits)
+            pieces.append((sent, signal, listed[np.arange(len(sent)), sent]))
+            energies += (np.abs(listed) ** 2).sum(axis=(0, 2), dtype=float)
+        sent, signal, expected = map(np.concatenate, zip(*pieces, strict=True))
+        expected = expected.astype(complex)
+        gain = complex((signal * expected.conj()).sum() / ((np.abs(expected) ** 2).sum() or 1)) or 1
+        terms = np.c_[np.ones(len(energies)), energies / (energies.mean() or 1)]
+        left = np.mean(np.abs(signal - gain * expected) ** 2, axis=1)
+        return gain, terms @ optimize.nnls(terms[sent], left)[0]
 
 
 class Blind(Demapper):
@@ -129,7 +142,9 @@ class Blind(Demapper):
 
     def __init__(self, link: Link, *, fast: bool, held: bool) -> None:
         super().__init__(link, Wanted(exact=False, fast=fast, held=held))
-        self._branches = link._soft_branches() or [Branch("all", (), [range(link.bits)])]
+        self._branches = link._soft_branches() or [
+            Branch("both", (), [range(link.bits)], joint=True)
+        ]
         self._symbols = max(2 ** len(branch.symbols[0]) for branch in self._branches)
         if self._symbols > 2**MAX_BITS:
             raise ValueError(
@@ -149,7 +164,9 @@ class Blind(Demapper):
     def _read(self, received: Complexes, noise: float) -> Singles:
         flat = received.reshape(-1, received.shape[-1])
         llrs = np.zeros((len(flat), self.link.bits), np.float32)
-        for branch, (means, spreads) in zip(self._branches, self._knowledge(noise), strict=True):
+        for branch, (means, spreads, axes) in zip(
+            self._branches, self._knowledge(noise), strict=True
+        ):
             variances, symbols = spreads + noise / 2, np.array(branch.symbols, int)
             offsets = -np.log(variances[:, :-1] / variances[:, -1:]).sum(axis=0) / 2
             laws = means, 0.5 / variances, offsets
@@ -158,37 +175,20 @@ class Blind(Demapper):
             of_symbols = np.empty((len(flat), *symbols.shape), np.float32)
             pruned = branch.codebook is not None and branch.codebook.size > WHOLE_CODEBOOK
             least = pruned / (4 * WHOLE_CODEBOOK)
-            given: Any = branch.places(flat), *model, *branch.order, least, of_index, of_symbols
+            values = turned(branch.places(flat), axes)
+            given: Any = values, *model, *branch.order, least, of_index, of_symbols
             over_places(*given)
             llrs[:, np.array(branch.index, int)] += np.log(of_index)
             llrs[:, symbols] += np.log(of_symbols)
         return _limited(llrs).reshape(*received.shape[:-1], -1)
 
-    def _learn(self, noise: float) -> list[tuple[Reals, Reals]]:
-        pieces = [(bits, heard.signal) for bits, heard in self._training(noise, 64 * self._symbols)]
-        bits, signal = map(np.concatenate, zip(*pieces, strict=True))
-        flat = self.apart(signal).reshape(len(bits) * self.link._receivers, -1)
-        bits = bits.repeat(self.link._receivers, axis=0)
-        return [_moments(branch, bits, flat) for branch in self._branches]
+    def _learn(self, noise: float) -> list[Law]:
+        def sample() -> Iterator[tuple[Integers, Complexes]]:
+            for bits, heard in self._training(noise, 64 * self._symbols):
+                each = bits.repeat(self.link._receivers, axis=0)
+                yield each, heard.signal.reshape(len(each), -1)
 
-
-def _moments(branch: Branch, bits: Integers, signal: Complexes) -> tuple[Reals, Reals]:
-    """Each coordinate's mean and variance for each symbol, and last for an idle place."""
-    values, idle = branch.places(signal).astype(float), 2 ** len(branch.symbols[0])
-    chosen, symbols = branch.unpack(bits)
-    kinds = np.full(values.shape[:2], idle)
-    np.put_along_axis(kinds, chosen, symbols, axis=1)
-    kind, columns = kinds.ravel(), values.reshape(kinds.size, -1).T
-    counts = np.bincount(kind, minlength=idle + 1)
-
-    def average(column: Reals) -> Reals:
-        return np.bincount(kind, column, idle + 1) / np.maximum(counts, 1)
-
-    means = np.array([average(column) for column in columns])
-    variances = np.array([average(column) for column in (columns - means[:, kind]) ** 2])
-    # Single precision leaves a spread of its own. With no idle place, its law cannot matter.
-    power = np.mean(columns**2)
-    return means, np.where(counts, variances + 1e-12 * power, power)
+        return learn(list(self._branches), sample)
 
 
 def _limited(llrs: Any) -> Singles:
@@ -232,12 +232,16 @@ def demap(
     noise = 10 ** (-_arguments.real("snr_db", snr_db, -limit, limit) / 10)
     _arguments.shape("received", received, uses=None, antennas=link._antenna_count)
     values, expected = np.asarray(received, complex), None
-    if not len(values) or not np.isfinite(values).all():
-        raise ValueError("received must hold at least one channel use, and no NaN or infinity")
+    largest = _LARGEST_VALUE * max(noise**0.5, 1)
+    if not len(values) or not (np.abs(values) <= largest).all():
+        raise ValueError(f"received must hold a channel use, no NaN, and nothing above {largest:g}")
     if isinstance(soft, Exact):
-        if np.asarray(channel).shape[:1] != (len(values),):
-            raise ValueError(f"channel must hold one channel for each of {len(values):,} uses")
-        expected = link._expected_signals(np.asarray(channel))
+        shape = len(values), *np.shape(link.draw_channel(fixed_generator(), 1))[1:]
+        if (given := np.asarray(channel)).shape != shape:
+            raise ValueError(
+                f"channel must hold one channel for each use, {shape}, not {given.shape}"
+            )
+        expected = link._expected_signals(given)
     read = soft.reader(expected, np.arange(len(values)))
     llrs = read(soft.apart(link._as_observed(values)), noise).astype(float)
     return llrs if link._decodes_apart else llrs[:, 0]

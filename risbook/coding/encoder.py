@@ -21,9 +21,13 @@ class Encoder:
         self._length = matrix.shape[1]
         self.graph = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32)
         rows = _lists(matrix)
-        free, steps = _triangulate(rows, _lists(matrix.T.tocsr()))
-        gap = sorted(set(range(len(rows))) - {check for check, _ in steps})
-        if len(gap) > MAX_GAP:
+        columns = _lists(matrix.T.tocsr())
+        # A long code whose parity bits come first is solved from its other end.
+        for order in (range(self._length), range(self._length)[::-1]):
+            free, steps = _triangulate(rows, columns, order)
+            if len(gap := sorted(set(range(len(rows))) - {check for check, _ in steps})) <= MAX_GAP:
+                break
+        else:
             raise ValueError(
                 f"the matrix leaves {len(gap):,} checks to a dense encoder, and at most "
                 f"{MAX_GAP:,} are allowed: use a shorter or a more structured code"
@@ -53,7 +57,7 @@ def _lists(matrix: sparse.csr_array) -> list[list[int]]:
 
 
 def _triangulate(
-    rows: list[list[int]], columns: list[list[int]]
+    rows: list[list[int]], columns: list[list[int]], order: range
 ) -> tuple[list[int], list[tuple[int, int]]]:
     """The bits that are set freely, and the steps (check, bit) that give all the others."""
     unknown, known = [len(row) for row in rows], [False] * len(columns)
@@ -68,7 +72,7 @@ def _triangulate(
             if unknown[check] == 1:
                 ready.append(check)
 
-    for candidate in range(len(columns)):
+    for candidate in order:
         while ready:
             if unknown[check := ready.pop()]:
                 steps.append((check, next(bit for bit in rows[check] if not known[bit])))

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from risbook._types import Integers, Reals, Singles
-from risbook.kernels.jit import inline, kernel, loop
+from risbook.kernels.jit import inline, kernel
 from risbook.kernels.soft_subsets import weigh_subsets, workspace
 
 f32 = np.float32
@@ -26,11 +26,11 @@ def _exp(x: Any) -> Any:
     return scale * (f32(1) + r * (f32(1) + r * (f32(1 / 2) + r * series)))
 
 
-@loop
+@inline
 def _add_up(scores: Singles, sums: Reals) -> Any:
     """From each label's log-likelihood, the chance that each bit is 0 and that it is 1.
 
-    It returns the logarithm of the likelihoods' sum, and uses up `scores`.
+    It returns the best score, and the likelihoods' sum over the best one. It uses up `scores`.
     """
     best = scores[0]
     for label in range(len(scores)):
@@ -47,24 +47,46 @@ def _add_up(scores: Singles, sums: Reals) -> Any:
             one += scores[half + np.uint64(label)]
             scores[label] += scores[half + np.uint64(label)]
         sums[bit, 0], sums[bit, 1] = zero, one
+    scale = 1 / np.float64(scores[0])
     for bit in range(len(sums)):
-        sums[bit, 0], sums[bit, 1] = sums[bit, 0] / scores[0], sums[bit, 1] / scores[0]
+        sums[bit, 0], sums[bit, 1] = sums[bit, 0] * scale, sums[bit, 1] * scale
     return best, scores[0]
+
+
+@inline
+def _weigh_single(weights: Reals, sums: Reals, members: Reals, chances: Singles) -> None:
+    """`weigh_subsets` if any one place may be active. Its index is then a label like any other."""
+    best = weights[0]
+    for place in range(len(weights)):
+        best = weights[place] if weights[place] > best else best
+    for place in range(len(weights)):
+        chances[place] = weights[place] - best
+        members[place, 0] = _exp(chances[place])
+    _add_up(chances, sums)
 
 
 @kernel
 def over_messages(
-    received: Singles, signals: Singles, block: Integers, precision: Any, ratios: Singles
+    received: Singles,
+    signals: Singles,
+    block: Integers,
+    ratios: Singles,
+    gain: Any,
+    precisions: Singles,
+    offsets: Singles,
 ) -> None:
-    """Write Pr(0)/Pr(1), for (uses, coordinates) values and (blocks, coordinates, messages)."""
+    """Write Pr(0)/Pr(1), for (uses, coordinates) values and (blocks, coordinates, messages).
+
+    `precisions` holds each message's 1/N0, and `offsets` its log-normaliser.
+    """
     scores, sums = np.empty(signals.shape[2], np.float32), np.empty((ratios.shape[1], 2))
     for use in range(len(received)):
         for message in range(len(scores)):
-            scores[message] = 0
+            scores[message] = offsets[message]
         for coordinate in range(received.shape[1]):
             value, listed = received[use, coordinate], signals[block[use], coordinate]
             for message in range(len(scores)):
-                scores[message] -= precision * (value - listed[message]) ** 2
+                scores[message] -= precisions[message] * (value - gain * listed[message]) ** 2
         _add_up(scores, sums)
         for bit in range(len(sums)):
             ratios[use, bit] = (sums[bit, 0] + _FAINTEST) / (sums[bit, 1] + _FAINTEST)
@@ -90,6 +112,7 @@ def over_places(
     uses, places, width = values.shape
     symbols, (_, active, symbol_bits) = len(offsets), symbol_ratios.shape
     scores, weights = np.empty(symbols, np.float32), np.empty(places)
+    chances = np.empty(places, np.float32)
     within, members = np.empty((places, symbol_bits, 2)), np.empty((places, active))
     sums, space = np.empty((index_ratios.shape[1], 2)), workspace(places, active)
     for use in range(uses):
@@ -104,7 +127,10 @@ def over_places(
                     scores[symbol] -= precisions[c, symbol] * (value - means[c, symbol]) ** 2
             best, total = _add_up(scores, within[place])
             weights[place] = best + np.log(total) - idle
-        weigh_subsets(weights, skipped, last, least, sums, members, space)
+        if active == 1 and places == 1 << len(sums):
+            _weigh_single(weights, sums, members, chances)
+        else:
+            weigh_subsets(weights, skipped, last, least, sums, members, space)
         for bit in range(len(sums)):
             index_ratios[use, bit] = (sums[bit, 0] + _FAINTEST) / (sums[bit, 1] + _FAINTEST)
         for k in range(active):

@@ -22,24 +22,34 @@ class Branch:
 
     Attributes:
         part: What a place is: each antenna's ``"real"`` part, its ``"imag"`` part or ``"both"``.
-            With ``"all"``, the antennas together are one place.
         index: Where the bits that choose the places stand in a message.
         symbols: For each active place in ascending order, where its symbol's bits stand.
         codebook: The sets of places that may be active. None is any one of them.
+        joint: Whether all the antennas together are one place.
     """
 
-    part: Literal["real", "imag", "both", "all"]
+    part: Literal["real", "imag", "both"]
     index: Sequence[int]
     symbols: Sequence[Sequence[int]]
     codebook: Codebook | None = None
+    joint: bool = False
+
+    @property
+    def width(self) -> int:
+        """How many bits it carries."""
+        return len(self.index) + sum(map(len, self.symbols))
+
+    def joined(self) -> "Branch":
+        """The same bits as one symbol, which all the antennas show together."""
+        bits = [*self.index, *(bit for symbol in self.symbols for bit in symbol)]
+        return Branch(self.part, (), [bits], joint=True)
 
     def places(self, received: Complexes) -> Any:
         """(uses, antennas) values as (uses, places, coordinates)."""
         parts = coordinates(received).reshape(len(received), -1, 2)
-        if self.part == "all":
-            return parts.reshape(len(received), 1, -1)
         kept = {"real": slice(0, 1), "imag": slice(1, 2), "both": slice(None)}[self.part]
-        return np.ascontiguousarray(parts[..., kept])
+        values = np.ascontiguousarray(parts[..., kept])
+        return values.reshape(len(values), 1, -1) if self.joint else values
 
     def unpack(self, bits: Integers) -> tuple[Integers, Integers]:
         """The active places and the labels of their symbols, each (uses, active)."""

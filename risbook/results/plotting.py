@@ -1,5 +1,6 @@
 """Draw curves so that they can be told apart without colour."""
 
+import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,6 +26,7 @@ _DASHES = (
     (8, 2, 3, 2),
 )
 _LOWEST_THEORY = 1e-12
+_LEGEND_COLUMNS = 80
 
 
 def plot(
@@ -169,5 +171,9 @@ def _add_legend(ax: "Axes", drawn: list[Any]) -> None:
         if name == curve.link.label:
             # A file's name is plain text, but matplotlib gives "$" and a leading "_" a meaning.
             name = " " * name.startswith("_") + name.replace("$", r"\$")
-        line.set_label(name)
-    ax.legend(title=", ".join(shared) or None, fontsize="small", title_fontsize="small")
+        line.set_label(curve.name or _wrapped(name))
+    ax.legend(title=_wrapped(", ".join(shared)) or None, fontsize="small", title_fontsize="small")
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, _LEGEND_COLUMNS) if len(text) > _LEGEND_COLUMNS else text

@@ -58,7 +58,7 @@ class Coded(Link):
         block = _arguments.count("block", self.block, MAX_BLOCK)
         demapper_for(self.link, self.demapper)
         object.__setattr__(self, "iterations", iterations)
-        object.__setattr__(self, "block", min(block, self.uses))
+        object.__setattr__(self, "block", block)
 
     @property
     def uses(self) -> int:
@@ -74,6 +74,7 @@ class Coded(Link):
     def label(self) -> str:
         rounds = f"{self.iterations} iterations" * (self.iterations != Coded.iterations)
         block = f"fading blocks of {self.block}" * (self.block > 1)
+        block = block and ("one channel a codeword" if self.block >= self.uses else block)
         parts = self.link.label, self.code.label, f"{self.demapper} demapper", rounds, block
         return ", ".join(filter(None, parts))
 

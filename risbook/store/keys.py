@@ -25,7 +25,7 @@ _UNREADABLE = (ValueError, TypeError, SyntaxError, RecursionError, MemoryError)
 # Fields stand in alphabetical order, but for these.
 _PLACES = {"sha256": -3, "elements": -2, "antennas": -1, "link": -4, "code": 1}
 _WORDINGS = {
-    r"^Coded, link=Impaired\(link=|^(?:Impaired|Coded), link=": "",
+    r"^(?:Impaired|Coded), link=": "",
     r"^(\w+)\(": r"\1 (",
     r"code=LDPC\.wimax\((\d+), '(...)'\)": r"WiMAX \1 at rate \2",
     r"code=LDPC\(sha256='(\w{6})\w*', k=(\d+), n=(\d+)\)": r"LDPC \1 (\3,\2)",
@@ -33,7 +33,7 @@ _WORDINGS = {
     r"\bantennas=(\d+)": r"\1 antennas",
     r", channel=Rayleigh\(\)": "",
     r"Measured\(sha256='(\w{6})[^)]*normalise=True\)": r"measured \1",
-    r"code='(\w{6})\w*'": r"code \1",
+    r"code='([0-9a-f]{6})[0-9a-f]{6}'": r"code \1",
     "=": " = ",
 }
 
@@ -68,10 +68,20 @@ def link_from_key(key: str, bits: int, receivers: int, frame_uses: int = 0) -> L
     with contextlib.suppress(*_UNREADABLE):
         if isinstance(link := _build(ast.parse(key, mode="eval").body), Link):
             return link
-    label = key.removesuffix(")").replace("(", ", ", 1)
+    label = _unwrapped(key).removesuffix(")").replace("(", ", ", 1)
     for pattern, wording in _WORDINGS.items():
         label = re.sub(pattern, wording, label)
     return NamedLink(label, bits, receivers, frame_uses)
+
+
+def _unwrapped(key: str) -> str:
+    """A coded link's key, with the fields of an impaired link inside it taken out to its own."""
+    with contextlib.suppress(*_UNREADABLE):
+        if key.startswith("Coded(link=Impaired("):
+            call: Any = ast.parse(key, mode="eval").body
+            call.keywords[:1] = call.keywords[0].value.keywords
+            return ast.unparse(call)
+    return key
 
 
 def _build(node: ast.expr) -> Any:

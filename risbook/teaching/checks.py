@@ -4,7 +4,8 @@ A check treats a formula as what it is: an exact one must match, a bound must li
 and an approximation must stay within a stated number of dB. A simulation too short to expose a
 wrong formula fails the check. Verdicts hold no simulated digits, so they are the same for
 every seed and processor. Checks of curves compare bit error rates, unless given `rate="ser"` or
-levels as `ser=`. After `fold_passes()`, a notebook shows one folded count for each cell.
+levels as `ser=`, or the same for `fer`.
+After `fold_passes()`, a notebook shows one folded count for each cell.
 """
 
 from collections.abc import Iterable
@@ -15,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from risbook import _arguments
-from risbook._types import Rate, Reals
+from risbook._types import RATES, Rate, Reals
 from risbook.results.curve import Curve
 from risbook.teaching.passes import fold_passes as fold_passes
 from risbook.teaching.passes import report
@@ -127,9 +128,10 @@ def approximation(
     db: float,
     ber: Iterable[float] | None = None,
     ser: Iterable[float] | None = None,
+    fer: Iterable[float] | None = None,
 ) -> None:
-    """A curve reaches each level in `ber`, or in `ser`, within `db` of where the truth does."""
-    rate, given = _arguments.one_rate(ber, ser)
+    """A curve reaches each level in `ber`, `ser` or `fer` within `db` of where the truth does."""
+    rate, given = _arguments.one_rate(ber, ser, fer=fer)
     levels = list(given)
     _require(claim, len(levels) > 0, "it has no level to test")
     for level in levels:
@@ -146,16 +148,17 @@ def gap(
     within: float,
     ber: float | None = None,
     ser: float | None = None,
+    fer: float | None = None,
 ) -> None:
-    """To reach `ber` or `ser`, one curve needs `db` more than the other, give or take `within`."""
-    rate, level = _arguments.one_rate(ber, ser)
+    """To reach a level, one curve needs `db` more than the other, give or take `within`."""
+    rate, level = _arguments.one_rate(ber, ser, fer=fer)
     _gap(claim, _judged(worse, rate), _judged(better, rate), level, db, within)
     report(claim)
 
 
 def _judged(curve: Curve, rate: Rate) -> Curve:
     """A copy whose `ber` holds the rate under test."""
-    _arguments.option("rate", rate, ["ber", "ser"])
+    _arguments.option("rate", rate, RATES)
     return replace(curve, ber=getattr(curve, rate), ber_stderr=getattr(curve, f"{rate}_stderr"))
 
 

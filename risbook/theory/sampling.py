@@ -51,11 +51,13 @@ def sample_until(
             if len(blocks) % _MIN_BLOCKS and len(blocks) < most:
                 continue
             error = np.std(blocks, axis=0, ddof=1).max() / np.sqrt(len(blocks))
-            if error <= tolerance:
+            # The error is itself an estimate, and is allowed one standard error of its own.
+            if error * (1 + (2 * len(blocks)) ** -0.5) <= tolerance:
                 return blocks
             if len(blocks) >= most:
                 message = f"{name} stopped at its budget, with a standard error of {error:.2g} bit"
-                warnings.warn(message, stacklevel=3)
+                if error > tolerance:
+                    warnings.warn(message, stacklevel=3)
                 return blocks
             needed = len(blocks) * min(error / tolerance, most) ** 2
             bar.total = int(min(needed + _MIN_BLOCKS, most))

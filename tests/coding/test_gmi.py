@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import special
 
 import risbook as rb
 from risbook import _progress
@@ -80,3 +81,36 @@ def test_a_seed_repeats_and_long_runs_show_progress(monkeypatch, capsys):
         assert not capsys.readouterr().err
         assert function(rb.AWGN(), 0, seed=4) == quiet
         assert function.__name__ in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        rb.RQSSK(elements=256, antennas=4, channel=rb.Correlated(receive=0.9)),
+        rb.GRQSM(
+            elements=64, antennas=8, active=2, channel=rb.Correlated(receive=0.7), phases="equal"
+        ),
+        rb.SSK(elements=64, antennas=4, channel=rb.Rician(2, "ula")),
+        rb.RQSSK(elements=16, antennas=4),
+    ],
+    ids=str,
+)
+def test_the_blind_demapper_keeps_what_greedy_decisions_carry(link):
+    curve = rb.simulate(link, [-20, -10], seed=1, trials=20_000)
+    hard = link.bits * (1 - (special.entr(curve.ber) + special.entr(1 - curve.ber)) / np.log(2))
+    assert (
+        rb.gmi(link, curve.snr_db, demapper="blind", seed=1, tolerance=0.01) > hard - 0.04
+    ).all()
+
+
+def test_unknown_phase_noise_disturbs_weak_symbols_less():
+    link = rb.SM(elements=64, antennas=4, constellation=rb.QAM(16))
+    real, settings = rb.Impaired(link, element=rb.PhaseNoise(1)), {"seed": 1, "tolerance": 0.01}
+    assert rb.gmi(real, 10, **settings) > rb.gmi(real, 10, demapper="blind", **settings) - 0.04
+
+
+@pytest.mark.parametrize("demapper", ["exact", "blind"])
+def test_pilots_serve_any_snr(demapper):
+    link = rb.Impaired(rb.SM(elements=16, antennas=2), csi=rb.Pilots(16))
+    found = rb.gmi(link, [-200, 200], demapper=demapper, seed=1, tolerance=0.02)
+    assert found == pytest.approx([0, 3], abs=0.1)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import risbook as rb
+from risbook.coding import encoder
 from risbook.physics.labels import to_bits
 
 RATES = {"1/2": 1 / 2, "2/3": 2 / 3, "3/4": 3 / 4, "5/6": 5 / 6}
@@ -83,7 +84,8 @@ def test_wimax_matrices_equal_outside_ones(n, rate, row, places):
     assert " ".join(map(str, found)) == places
 
 
-def test_long_codes_encode():
+def test_long_codes_encode(monkeypatch):
+    monkeypatch.setattr(encoder, "MAX_GAP", 500)
     rng, checks = np.random.default_rng(0), 3000
     rows = rng.permutation(np.arange(checks).repeat(6))
     regular = sparse.coo_array(
@@ -91,7 +93,11 @@ def test_long_codes_encode():
     ).tocsr()
     regular.data %= 2
     staircase = sparse.eye_array(checks) + sparse.eye_array(checks, k=-1)
-    for matrix in (sparse.vstack([regular, regular[:9]]), sparse.hstack([regular, staircase])):
+    for matrix in (
+        sparse.vstack([regular, regular[:9]]),
+        sparse.hstack([regular, staircase]),
+        sparse.hstack([staircase, regular]),
+    ):
         code = rb.LDPC(matrix)
         assert code.k == matrix.shape[1] - checks
         assert not (matrix @ code.encode(rng.integers(2, size=(4, code.k))).T % 2).any()

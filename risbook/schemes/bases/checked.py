@@ -18,6 +18,7 @@ from risbook.schemes.bases.senders import listing_sender, staged_sender
 
 # A blind demapper needs one signal a use, but up to here a compiled list of all is quicker.
 _LISTED_BITS = 8
+_JOINED_BITS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,8 +81,18 @@ class CheckedLink(Link):
         )
 
     def _soft_branches(self) -> Sequence[Branch]:
-        moved = gate.doubts(self).changes - {"detect", "draw_channel"}
-        return () if moved else self._offer_branches()
+        if (changes := gate.doubts(self).changes) - {"detect", "draw_channel"}:
+            return ()
+        alike = self._antennas_alike and "draw_channel" not in changes
+        return [
+            branch if alike or branch.width > _JOINED_BITS else branch.joined()
+            for branch in self._offer_branches()
+        ]
+
+    @property
+    def _antennas_alike(self) -> bool:
+        """Whether the antennas fade alike and independently, so that each can be read alone."""
+        return True
 
     @property
     def _listing_cost(self) -> int:

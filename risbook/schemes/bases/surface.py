@@ -138,6 +138,12 @@ class SurfaceLink(CheckedLink):
     def _all_scattering(self) -> bool:
         return isinstance(self._onward, Rayleigh | Correlated) and is_known(self._onward)
 
+    @property
+    def _antennas_alike(self) -> bool:
+        model = self._onward
+        unshared = getattr(model, "los", None) == "random" or getattr(model, "receive", 1) == 0
+        return is_known(model) and (model == Rayleigh() or unshared)
+
     def _draw_onward(self, rng: np.random.Generator, uses: int) -> Complexes:
         return self._draw_hop(self._onward, rng, uses, self._rows)
 
