@@ -41,12 +41,13 @@ class Sampler:
 
     `cost` is a fixed, rough figure in nanoseconds a channel use. It sets the batch size and the
     default budget, so changing it changes what a seed gives. `compiled` says that its first
-    use may compile something.
+    use may compile something. `reaches` says whether its estimate can be trusted at an N0.
     """
 
     draw: Callable[[np.random.Generator, int], Batch]
     cost: int
     compiled: bool = True
+    reaches: Callable[[float], bool] = lambda noise: True
 
 
 class Heard(NamedTuple):
@@ -109,6 +110,17 @@ class Formula:
         To be trusted is to lie within 1 dB or a factor of 2 of the truth.
         """
         return replace(self, low=low, high=high, outside=outside)
+
+    @classmethod
+    def exact(cls, rates: Callable[[float], Reals]) -> Self:
+        """From a function that gives the BER and the SER together, since they share their work."""
+        both = lru_cache(maxsize=1)(rates)
+        return cls(
+            lambda noise: float(both(noise)[0]),
+            "exact",
+            "exact theory",
+            ser=lambda noise: float(both(noise)[1]),
+        )
 
     @classmethod
     def sampled(

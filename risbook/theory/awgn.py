@@ -1,4 +1,4 @@
-"""The exact BER of a constellation in white Gaussian noise, from its decision boundaries.
+"""The exact error rates of a constellation in white Gaussian noise, from its decision boundaries.
 
 Follow the noise outwards from the symbol that was sent. Each time it crosses an edge between
 two decision regions, the number of wrong bits changes by a known amount. The chance of ending
@@ -17,7 +17,7 @@ from risbook._types import Complexes, Integers, Reals
 from risbook.link import Formula
 from risbook.physics.constellations import Constellation
 from risbook.theory.cells import beyond
-from risbook.theory.hamming import hamming
+from risbook.theory.hamming import costs, hamming
 
 _DIGITS = 9
 
@@ -40,17 +40,15 @@ def awgn_ber(constellation: Constellation, snr_db: ArrayLike, *, per_bit: bool =
 
 
 def awgn_formula(constellation: Constellation) -> Formula:
-    def ber(noise: float) -> float:
+    def rates(noise: float) -> Reals:
         rings = Rings.of(constellation)
-        return (
-            float(rings.shares @ rings.wrong_bits(np.array([1 / noise]))[:, 0]) / constellation.bits
-        )
+        return rings.errors(np.array([1 / noise]))[..., 0] @ rings.shares / [constellation.bits, 1]
 
-    return Formula(ber, "exact", "exact theory")
+    return Formula.exact(rates)
 
 
-def tabulated_wrong_bits(constellation: Constellation, snr: Reals) -> Reals:
-    """A symbol's mean wrong bits at many linear SNRs, interpolated from one exact table."""
+def tabulated_errors(constellation: Constellation, snr: Reals) -> Reals:
+    """The mean wrong bits, stacked on the SER, at many linear SNRs, from one exact table."""
     spline, root = _table(constellation), np.sqrt(snr)
     return np.exp(spline(np.minimum(root, spline.x[-1]))) * (root < spline.x[-1])
 
@@ -59,7 +57,7 @@ def tabulated_wrong_bits(constellation: Constellation, snr: Reals) -> Reals:
 def _table(constellation: Constellation) -> interpolate.CubicSpline:
     rings, closest = Rings.of(constellation), error_spectrum(constellation.points)[0][1]
     roots = np.linspace(0, 1, 200) ** 2 * np.sqrt(4 * 600 / closest)
-    return interpolate.CubicSpline(roots, np.log(rings.shares @ rings.wrong_bits(roots**2)))
+    return interpolate.CubicSpline(roots, np.log(rings.shares @ rings.errors(roots**2)), axis=1)
 
 
 def group_by_amplitude(points: Complexes) -> tuple[Reals, Integers]:
@@ -82,7 +80,7 @@ class Rings:
     amplitudes: Reals
     shares: Reals
     _sectors: Reals  # rows: distance to the edge's line, and the tangents towards its two ends
-    _changes: sparse.csr_array  # (rings, sectors): the mean change in wrong bits
+    _changes: sparse.csr_array  # (2·rings, sectors): the mean change in wrong bits, then symbols
 
     @staticmethod
     @cache
@@ -96,22 +94,27 @@ class Rings:
         offset = ((points[first] + points[second]) / 2 - points[sent]) / _unit(
             points, first, second
         )
-        change = (hamming(sent, second) - hamming(sent, first)) * np.sign(offset.real)
+        change = (costs(sent, second) - costs(sent, first)) * np.sign(offset.real)
         seen = np.abs(offset.real) > 10.0**-_DIGITS
         distance = np.abs(offset.real[seen])
         ends = [(offset.imag + end)[seen] / distance for end in (low, high)]
         table = np.array([distance, *ends])
         kept, which = _distinct_columns(table)
         rows = np.broadcast_to(ring[:, None], seen.shape)[seen]
-        changes = sparse.csr_array((change[seen] / sizes[rows], (rows, which)))
+        each = [sparse.csr_array((part[seen] / sizes[rows], (rows, which))) for part in change]
+        changes = sparse.vstack(each, format="csr")
         return Rings(amplitudes, sizes / len(points), table[:, kept], changes)
 
     def wrong_bits(self, snr: Reals) -> Reals:
         """The mean number of wrong bits for each ring at each linear Es/N0: (rings, SNRs)."""
+        return self.errors(snr)[0]
+
+    def errors(self, snr: Reals) -> Reals:
+        """`wrong_bits`, stacked on each ring's SER."""
         distance, low, high = self._sectors
         with np.errstate(divide="ignore"):
             columns = [self._changes @ beyond(distance, low, high, noise) for noise in 1 / snr]
-        return np.maximum(np.transpose(columns), 0)
+        return np.maximum(np.transpose(columns), 0).reshape(2, len(self.shares), -1)
 
 
 def _distinct_columns(table: Reals) -> tuple[Integers, Integers]:

@@ -12,6 +12,12 @@ def hamming(first: Integers, second: Integers) -> Integers:
     return np.bitwise_count(first ^ second).astype(np.int64)
 
 
+def costs(first: Integers, second: Integers) -> Integers:
+    """What it costs to take one label for another: the wrong bits, stacked on the wrong symbols."""
+    bits = hamming(first, second)
+    return np.array([bits, np.minimum(bits, 1)])
+
+
 def mean_distance(antennas: int) -> float:
     """The mean Hamming distance from one antenna's label to the others'.
 

@@ -30,7 +30,7 @@ def log_rayleigh_mgf(argument: ArrayLike) -> Complexes:
     mgf = np.empty_like(z)
     near, inverse_square = z[~far], z[far] ** -2
     mgf[~far] = 1 + near * np.sqrt(np.pi / 2) * special.erfcx(-near / np.sqrt(2))
-    mgf[far] = inverse_square * np.polynomial.polynomial.polyval(inverse_square, _SERIES)
+    mgf[far] = inverse_square * (np.vander(inverse_square, len(_SERIES), increasing=True) @ _SERIES)
     return np.log(mgf)
 
 
@@ -57,21 +57,24 @@ class RayleighSum:
         >>> round(second_moment - np.pi, 6)
         7.0
         """
+        t, weights = self.rule(guide or function)
+        return float(weights @ function(t))
+
+    def rule(self, guide: Callable[[Reals], Reals]) -> tuple[Reals, Reals]:
+        """Nodes and weights that average any function of about the shape of `guide`."""
         deviation = np.sqrt(self.terms * self.scale**2 * (2 - np.pi / 2) + self.variance)
         tilts = _TILTS / deviation
         points, widths = self._tilted_moments(tilts)
         # The saddle-point estimate of the integrand shows where the integral's mass lies.
         with np.errstate(divide="ignore"):
-            height = (
-                self._cumulant(tilts).real - tilts * points + np.log((guide or function)(points))
-            )
+            height = self._cumulant(tilts).real - tilts * points + np.log(guide(points))
         if height.max() < -700:
-            return 0.0
+            return points[-1:], np.zeros(1)
         kept = np.flatnonzero(height > height.max() - _NEGLIGIBLE_NATS)
         low, high = points[max(kept[0] - 1, 0)], points[min(kept[-1] + 1, len(points) - 1)]
         t, weights = _quadrature([low, 0, high] if low < 0 < high else [low, high])
         density = self._density(t, np.interp(t, points, tilts), np.interp(t, points, widths))
-        return float(weights @ (density * function(t)))
+        return t, weights * density
 
     def _cumulant(self, s: Reals | Complexes) -> Complexes:
         return self._log_mgf(self.scale * s) + self.variance * s * s / 2

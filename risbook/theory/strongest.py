@@ -7,8 +7,8 @@ from scipy import interpolate, special
 
 from risbook._types import Reals
 from risbook.physics.constellations import Constellation
-from risbook.theory.awgn import tabulated_wrong_bits
-from risbook.theory.hamming import hamming, mean_distance
+from risbook.theory.awgn import tabulated_errors
+from risbook.theory.hamming import costs, mean_distance
 
 _NODES, _WEIGHTS = special.roots_legendre(64)
 _REACH = 8
@@ -36,10 +36,10 @@ def has_one_amplitude(constellation: Constellation) -> bool:
     return np.allclose(np.abs(constellation.points), 1)
 
 
-def psk_wrong_bits(
+def psk_errors(
     constellation: Constellation, antennas: int, signal: Reals, noise: float, rival: float
 ) -> Reals:
-    """The exact mean wrong bits of antenna and symbol, for symbols of one amplitude.
+    """The exact mean wrong bits of antenna and symbol, stacked on the SER, for one amplitude.
 
     Start from the symbol's errors at the target. Where a rival wins, take those back, and count
     the antenna's bits and half of the symbol's, since the rival's phase is uniform.
@@ -47,19 +47,19 @@ def psk_wrong_bits(
     r, chance = losses(signal, noise, rival, antennas - 1)
     spline = _given_magnitude(constellation)
     taken_back = spline(np.minimum(np.log1p(2 * r * signal[:, None] / noise), spline.x[-1]))
-    lost = mean_distance(antennas) + constellation.bits / 2
-    found = tabulated_wrong_bits(constellation, signal**2 / noise)
-    return found + (chance * (lost - taken_back)).sum(axis=1)
+    lost = np.array([mean_distance(antennas) + constellation.bits / 2, 1])[:, None, None]
+    found = tabulated_errors(constellation, signal**2 / noise)
+    return found + (chance * (lost - taken_back)).sum(axis=-1)
 
 
 @cache
 def _given_magnitude(constellation: Constellation) -> interpolate.CubicSpline:
-    """Wrong symbol bits against ln(1 + κ), when the phase error is von Mises of concentration κ."""
+    """Wrong bits and symbols against ln(1 + κ), for a von Mises phase of concentration κ."""
     from scipy import stats  # slow to import
 
     order, labels = constellation.order, np.argsort(np.angle(constellation.points))
-    costs = [hamming(labels, np.roll(labels, step)).mean() for step in range(order // 2 + 1)]
+    steps = [costs(labels, np.roll(labels, step)).mean(axis=1) for step in range(order // 2 + 1)]
     edges = (2 * np.arange(order // 2) + 1) * np.pi / order
     grid = np.linspace(0, np.log(100 * order**2), 160)
     beyond = 2 * stats.vonmises.cdf(-edges, np.expm1(grid)[:, None] + 1e-12)
-    return interpolate.CubicSpline(grid, beyond @ np.diff(costs))
+    return interpolate.CubicSpline(grid, (beyond @ np.diff(steps, axis=0)).T, axis=1)

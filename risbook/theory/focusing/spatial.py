@@ -20,12 +20,12 @@ def spatial_formulas(
         return {"clt": clt.within(10 ** (-2 - elements / 8), high, crowded)}
     if constellation is not None:
         sm = GreedySM(elements, antennas, constellation)
-        exact = {"exact": Formula(sm.exact, "exact", "exact theory")}
+        exact = {"exact": Formula.exact(sm.rates)}
         two_step = {"two-step": Formula(sm.two_step, "approximation", "two-step theory")}
         return exact | two_step if has_one_amplitude(constellation) else two_step
     ssk = GreedySSK(elements, antennas)
     return {
-        "exact": Formula(ssk.exact, "exact", "exact theory"),
+        "exact": Formula.exact(ssk.rates),
         "union": Formula(ssk.union_bound, "bound", "union bound"),
         "clt": Formula(ssk.clt, "approximation", "union bound with the CLT").within(
             10 ** (-4 - elements / 8),

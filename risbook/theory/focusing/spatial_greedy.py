@@ -14,7 +14,7 @@ from risbook.physics.constellations import Constellation
 from risbook.theory.awgn import Rings, group_by_amplitude
 from risbook.theory.hamming import hamming, mean_distance
 from risbook.theory.rayleigh_sum import focused_gain
-from risbook.theory.strongest import losses, psk_wrong_bits
+from risbook.theory.strongest import losses, psk_errors
 
 _RADII = np.append(np.linspace(0, 2, 201), [3, 10])
 _CIRCLE = np.exp(2j * np.pi * (np.arange(256) + 0.37) / 256)
@@ -25,12 +25,14 @@ class GreedySSK:
     elements: int
     antennas: int
 
-    def exact(self, noise: float) -> float:
+    def rates(self, noise: float) -> Reals:
+        """The exact BER and SER."""
+
         def lost(gain: Reals) -> Reals:
             return losses(np.abs(gain), noise, self.elements + noise, self.antennas - 1)[1].sum(1)
 
         per_bit = mean_distance(self.antennas) / np.log2(self.antennas)
-        return per_bit * focused_gain(self.elements).expect(lost)
+        return np.array([per_bit, 1]) * focused_gain(self.elements).expect(lost)
 
     def union_bound(self, noise: float) -> float:
         total = self.elements + 2 * noise
@@ -50,14 +52,15 @@ class GreedySM:
     antennas: int
     constellation: Constellation
 
-    def exact(self, noise: float) -> float:
-        """For symbols of one amplitude."""
+    def rates(self, noise: float) -> Reals:
+        """The exact BER and SER, for symbols of one amplitude."""
         rival, bits = self.elements + noise, np.log2(self.antennas) + self.constellation.bits
 
-        def wrong_bits(gain: Reals) -> Reals:
-            return psk_wrong_bits(self.constellation, self.antennas, np.abs(gain), noise, rival)
+        def errors(gain: Reals) -> Reals:
+            return psk_errors(self.constellation, self.antennas, np.abs(gain), noise, rival)
 
-        return focused_gain(self.elements).expect(wrong_bits) / bits
+        gains, weights = focused_gain(self.elements).rule(lambda gain: errors(gain)[0])
+        return errors(gains) @ weights / [bits, 1]
 
     def two_step(self, noise: float) -> float:
         """Antenna errors and symbol errors are each exact, given the gain and the symbol.

@@ -29,7 +29,7 @@ def rqrm_formulas(
     if channel == Rayleigh():
         remark_2 = partial(_remark_2, elements, antennas, polarity)
         formulas = {
-            "exact": Formula(branch.exact, "exact", "exact theory"),
+            "exact": Formula.exact(branch.rates),
             "union": Formula(branch.union_bound, "bound", "union bound"),
             "clt": Formula(remark_2, "approximation", "Remark 2").within(
                 high=0.1 if antennas > 8 else 1

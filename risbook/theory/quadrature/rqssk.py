@@ -24,14 +24,14 @@ def rqssk_formulas(
     )
     if optimal:
         own = {
-            "exact": Formula(BalancedBranch(branch).ber, "exact", "exact theory"),
+            "exact": Formula.exact(BalancedBranch(branch).rates),
             "second-order": Formula(
                 branch.second_order, "approximation", "second-order theory"
             ).within(outside="it needs at least 48 elements" * (elements < 48)),
         }
     else:
         own = {
-            "exact": Formula(branch.exact, "exact", "exact theory"),
+            "exact": Formula.exact(branch.rates),
             "union": Formula(branch.union_bound, "bound", "union bound"),
         }
     # Each of these rests on the central limit theorem, so none is a proven bound.
