@@ -20,8 +20,14 @@ from risbook.rare.psm import RarePSM
 from risbook.schemes.bases.gate import is_known, overridden
 from risbook.schemes.bases.precoded import PrecodedLink
 from risbook.schemes.bases.surface import SurfaceLink, added_channel
-from risbook.theory.precoded.psm import psm_formulas
-from risbook.theory.precoded.psm_gain import GainLaw, exact_gain_law
+from risbook.theory.precoded.joint_gains import MAX_FOCUSED_ANTENNAS, JointGains, focused_gains
+from risbook.theory.precoded.psm import Precoded, psm_formulas, roughly
+from risbook.theory.precoded.psm_gain import (
+    GainLaw,
+    exact_gain_law,
+    refined_gain_law,
+    weighted_gain_law,
+)
 from risbook.theory.sampling import draw_in_pieces, fixed_generator
 
 MAX_WORK = 2**28
@@ -105,8 +111,7 @@ class PSM(PrecodedLink, SurfaceLink):
         changed = overridden(self) - {"transmit", "detect", "mean_gain"} or not is_known(self.feed)
         if changed or self.precoder == "frobenius" or self._onward != Rayleigh():
             return GainLaw.of_sample(self._sampled_gains(2**15))
-        k = getattr(self.feed, "k", 0.0)
-        return exact_gain_law(self.elements, self.antennas, self.transmit_antennas, k)
+        return exact_gain_law(*self._sizes)
 
     @property
     def mean_gain(self) -> float:
@@ -277,4 +282,33 @@ class PSM(PrecodedLink, SurfaceLink):
         return super()._offer_constellations(rng, uses) if self._onward == Rayleigh() else None
 
     def _offer_formulas(self) -> Mapping[str, Formula]:
-        return psm_formulas(self) if self._tractable else {}
+        if self._mistaken:
+            return {}
+        mean = (lambda: self.mean_gain) if self.detector == "sodd" else None
+        law, joint = lambda: self._tail_law, lambda: self._joint_gains
+        formulas = psm_formulas(
+            Precoded(self.antennas, self.constellation, self.detector, law, joint, mean)
+        )
+        return formulas if self._tractable else roughly(formulas)
+
+    @cached_property
+    def _tail_law(self) -> GainLaw:
+        """`gain_law`, from a sample that is made for its lower tail where there is one."""
+        if self.precoder == "frobenius" and self._tiltable:
+            return weighted_gain_law(focused_gains(*self._sizes, True, alone=True))
+        exact = self.precoder == "zfc" and self._onward == Rayleigh()
+        return refined_gain_law(*self._sizes) if exact else self.gain_law
+
+    @cached_property
+    def _joint_gains(self) -> JointGains:
+        if self._tiltable:
+            return focused_gains(*self._sizes, self.precoder == "frobenius")
+        return JointGains.plain(self._sampled_gains(2**14))
+
+    @property
+    def _tiltable(self) -> bool:
+        return self._tractable and self.antennas <= MAX_FOCUSED_ANTENNAS
+
+    @property
+    def _sizes(self) -> tuple[int, int, int, float]:
+        return self.elements, self.antennas, self.transmit_antennas, getattr(self.feed, "k", 0.0)

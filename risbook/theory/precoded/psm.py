@@ -1,12 +1,14 @@
-"""The BER of RIS-PSM, from the law of its gain. Equation numbers are those of Liu et al. (2024).
+"""The error rates of RIS-PSM and ZF-PSM, from the law of the gain.
 
 Errors at the target's own antenna depend on its gain alone, and decide the BER at high SNR. Only
-the ML detector's errors between antennas involve two gains, and those are sampled.
+the ML detector's errors between antennas involve two gains, and those are sampled. Equation numbers
+are those of Liu et al. (2024).
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
-from typing import Protocol
+from typing import TypeAlias
 
 import numpy as np
 from scipy import special
@@ -14,36 +16,43 @@ from scipy import special
 from risbook._types import Reals
 from risbook.link import Estimator, Formula
 from risbook.physics.constellations import Constellation
-from risbook.theory.awgn import error_spectrum, group_by_amplitude, tabulated_wrong_bits
+from risbook.theory.awgn import error_spectrum, group_by_amplitude, tabulated_errors
 from risbook.theory.hamming import hamming, mean_distance
-from risbook.theory.precoded.psm_cross import extra_wrong_bits
+from risbook.theory.precoded.joint_gains import GROUPS, JointGains
+from risbook.theory.precoded.psm_cross import extra_errors
 from risbook.theory.precoded.psm_gain import GainLaw
 from risbook.theory.sampling import mean_and_error
-from risbook.theory.strongest import has_one_amplitude, psk_wrong_bits
+from risbook.theory.strongest import has_one_amplitude, psk_errors
 
 _MAX_GREEDY_ANTENNAS = 32  # beyond this, an alternating sum over the rivals loses its digits
 _CROSS_TERMS = 2**18
+_PLAIN_LIMIT = 1e-3
+_TITLE = "theory from the gain's law"
+
+#: The wrong bits and then the SER, each with its standard error.
+_Errors: TypeAlias = list[tuple[float, float]]
 
 
-class Precoded(Hashable, Protocol):
+@dataclass(frozen=True)
+class Precoded:
+    """What the formulas need of a link. The last three are slow, so they are called if needed."""
+
+    antennas: int
+    constellation: Constellation
+    detector: str
+    law: Callable[[], GainLaw]
+    joint: Callable[[], JointGains]
+    mean_gain: Callable[[], float] | None = None  # what "sodd" divides by
+
     @property
-    def antennas(self) -> int: ...
-    @property
-    def bits(self) -> int: ...
-    @property
-    def detector(self) -> str: ...
-    @property
-    def constellation(self) -> Constellation: ...
-    @property
-    def gain_law(self) -> GainLaw: ...
-    def _sampled_gains(self, most: int) -> Reals: ...
+    def bits(self) -> int:
+        return self.antennas.bit_length() - 1 + self.constellation.bits
 
 
 def psm_formulas(link: Precoded) -> dict[str, Formula]:
-    title = "theory from the gain's law"
     if link.detector == "ocd":
         return {
-            "gain-law": Formula.sampled("exact", title, ber=partial(_ml, link)),
+            "gain-law": exact_formula(link),
             "union": Formula.sampled("bound", "union bound (33)", ber=_union(link, _exact_pep)),
             "exponential": Formula.sampled(
                 "approximation", "(37) corrected", ber=_union(link, partial(_two_terms, rho=(4, 3)))
@@ -55,10 +64,30 @@ def psm_formulas(link: Precoded) -> dict[str, Formula]:
             ).within(outside="it is (37) without our correction"),
         }
     if has_one_amplitude(link.constellation):
-        return {"gain-law": Formula.sampled("exact", title, ber=partial(_greedy_psk, link))}
+        return {"gain-law": exact_formula(link)}
     if link.constellation.axis_levels is None or link.antennas > _MAX_GREEDY_ANTENNAS:
         return {}
-    return {"gain-law": Formula.sampled("approximation", title, ber=partial(_greedy_qam, link))}
+    return {"gain-law": Formula.sampled("approximation", _TITLE, ber=partial(_greedy_qam, link))}
+
+
+def roughly(formulas: dict[str, Formula]) -> dict[str, Formula]:
+    """The default alone, for a link whose sample of channels holds none of its deepest fades."""
+    return {
+        name: replace(formula, kind="approximation").within(_PLAIN_LIMIT)
+        for name, formula in formulas.items()
+        if name == "gain-law"
+    }
+
+
+def exact_formula(link: Precoded) -> Formula:
+    """For the ML detector, or for the others with symbols of one amplitude."""
+    errors = lru_cache(maxsize=1)(partial(_ml if link.detector == "ocd" else _greedy_psk, link))
+
+    def ber(noise: float) -> tuple[float, float]:
+        wrong_bits, stderr = errors(noise)[0]
+        return wrong_bits / link.bits, stderr / link.bits
+
+    return Formula.sampled("exact", _TITLE, ber=ber, ser=lambda noise: errors(noise)[1])
 
 
 def _exact_pep(ratio: Reals) -> Reals:
@@ -73,49 +102,43 @@ def _two_terms(ratio: Reals, rho: tuple[float, float]) -> Reals:
 
 def _union(link: Precoded, pep: Callable[[Reals], Reals]) -> Estimator:
     spectrum = cache(lambda: error_spectrum(link.constellation.points))
+    cross_terms = cache(partial(_cross_terms, link))
 
     def ber(noise: float) -> tuple[float, float]:
-        (near, near_bits), (cross, cross_bits) = spectrum(), _cross_terms(link)
-        same = link.gain_law.expect(lambda gain: pep(np.outer(gain**2 / noise, near)) @ near_bits)
-        return _total(link, same, mean_and_error(pep(cross / noise) @ cross_bits))
+        (near, near_bits), (sample, cross, cross_bits) = spectrum(), cross_terms()
+        same = link.law().expect(lambda gain: pep(np.outer(gain**2 / noise, near)) @ near_bits)
+        between = sample.average(pep(cross / noise) @ cross_bits, np.arange(len(cross)))
+        wrong_bits, stderr = _total(same, between)
+        return wrong_bits / link.bits, stderr / link.bits
 
     return ber
 
 
-def _ml(link: Precoded, noise: float) -> tuple[float, float]:
-    same = link.gain_law.expect(
-        lambda gain: tabulated_wrong_bits(link.constellation, gain**2 / noise)
-    )
-    gains = _joint_gains(link) / np.sqrt(noise)
-    # A large surface affords few channels, so each is used for several draws of the noise.
-    repeats = max(min(_CROSS_TERMS >> link.bits, 2**12) // len(gains), 1)
-    extra = extra_wrong_bits(np.tile(gains, (repeats, 1)), link.constellation.points)
-    return _total(link, same, mean_and_error(extra.reshape(repeats, -1).mean(axis=0)))
+def _ml(link: Precoded, noise: float) -> _Errors:
+    law = link.law()
+    same = _means(law, tabulated_errors(link.constellation, law.gains**2 / noise))
+    return list(map(_total, same, extra_errors(link.joint(), link.constellation.points, noise)))
 
 
-def _total(
-    link: Precoded, same: tuple[float, float], cross: tuple[float, float]
-) -> tuple[float, float]:
-    return (same[0] + cross[0]) / link.bits, np.hypot(same[1], cross[1]) / link.bits
+def _means(law: GainLaw, errors: Reals) -> _Errors:
+    return [mean_and_error(law.masses @ values) for values in errors]
 
 
-@lru_cache(maxsize=16)
-def _joint_gains(link: Precoded) -> Reals:
-    """Each sampled channel's gains, (channels, antennas)."""
-    return link._sampled_gains(int(np.clip(_CROSS_TERMS >> link.bits, 64, 2**14)))
+def _total(same: tuple[float, float], cross: tuple[float, float]) -> tuple[float, float]:
+    return same[0] + cross[0], np.hypot(same[1], cross[1])
 
 
-@lru_cache(maxsize=16)
-def _cross_terms(link: Precoded) -> tuple[Reals, Reals]:
-    """Sampled squared distances to other antennas' symbols, and the wrong bits at each."""
+def _cross_terms(link: Precoded) -> tuple[JointGains, Reals, Reals]:
+    """A sample, its squared distances to another antenna's symbols, and the wrong bits at each."""
     amplitudes, ring = group_by_amplitude(link.constellation.points)
     labels, rings = np.arange(len(ring)), len(amplitudes)
     costs = mean_distance(link.antennas) + hamming(labels[:, None], labels)
     wrong_bits = np.bincount((ring[:, None] * rings + ring).ravel(), costs.ravel()) / len(ring)
-    gains = _joint_gains(link)[: max(_CROSS_TERMS // rings**2, 64)]
-    sent, rival = (np.outer(gains[:, antenna], amplitudes) ** 2 for antenna in (0, 1))
-    squares = (sent[:, :, None] + rival[:, None, :]).reshape(len(gains), -1)
-    return squares, (link.antennas - 1) * wrong_bits
+    whole, count = link.joint(), GROUPS * max(_CROSS_TERMS // (GROUPS * rings**2), 1)
+    sample = JointGains(whole.gains[:count], whole.weights[:count])
+    sent, rival = (np.outer(sample.gains[:, antenna], amplitudes) ** 2 for antenna in (0, 1))
+    squares = (sent[:, :, None] + rival[:, None, :]).reshape(len(sent), -1)
+    return sample, squares, (link.antennas - 1) * wrong_bits
 
 
 def _rival_terms(link: Precoded) -> list[tuple[int, float]]:
@@ -128,12 +151,9 @@ def _rival_terms(link: Precoded) -> list[tuple[int, float]]:
     return [(k + 1, (-1) ** k * special.comb(rivals, k) / (k + 1)) for k in range(rivals + 1)]
 
 
-def _greedy_psk(link: Precoded, noise: float) -> tuple[float, float]:
-    return link.gain_law.expect(
-        lambda gain: (
-            psk_wrong_bits(link.constellation, link.antennas, gain, noise, noise) / link.bits
-        )
-    )
+def _greedy_psk(link: Precoded, noise: float) -> _Errors:
+    law = link.law()
+    return _means(law, psk_errors(link.constellation, link.antennas, law.gains, noise, noise))
 
 
 def _greedy_qam(link: Precoded, noise: float) -> tuple[float, float]:
@@ -149,7 +169,7 @@ def _greedy_qam(link: Precoded, noise: float) -> tuple[float, float]:
     lost += mean_distance(link.antennas) / 2
 
     def wrong_bits(gain: Reals) -> Reals:
-        assumed = link.gain_law.mean if link.detector == "sodd" else gain[:, None, None]
+        assumed = link.mean_gain() if link.mean_gain else gain[:, None, None]
         means, total = np.outer(gain, levels), np.zeros_like(gain)
         for shrink, factor in _rival_terms(link):
             weight = np.exp(means**2 / noise * (1 / shrink - 1))
@@ -159,5 +179,5 @@ def _greedy_qam(link: Precoded, noise: float) -> tuple[float, float]:
             total += 2 * factor * one_axis * weight.mean(axis=1)
         return total / link.bits
 
-    law = link.gain_law
+    law = link.law()
     return law.expect_steps(wrong_bits) if link.detector == "sodd" else law.expect(wrong_bits)

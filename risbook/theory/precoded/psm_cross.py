@@ -2,55 +2,72 @@
 
 They matter only if one of their messages beats the sent one. So pick such a rival in proportion to
 its pairwise error probability, draw the noise given that it wins, and divide by the number of
-rivals that then win. That turns the union bound into an unbiased estimate.
+rivals that then win. That turns the union bound into an unbiased estimate. By symmetry the target
+is the first antenna, and the rival is at the second.
 """
+
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
 
 from risbook._types import Complexes, Integers, Reals
 from risbook.physics.channels import complex_normal
-from risbook.theory.hamming import hamming
+from risbook.theory.hamming import costs, mean_distance
+from risbook.theory.precoded.joint_gains import JointGains
 from risbook.theory.sampling import fixed_generator
 
-
-def extra_wrong_bits(gains: Reals, points: Complexes) -> Reals:
-    """One estimate for each row of (channels, antennas) gains, given in units of √N0."""
-    (channels, antennas), order = gains.shape, len(points)
-    rng, row = fixed_generator().spawn(1)[0], np.arange(channels)
-    signals = gains[:, :, None] * points
-    sent, weight = _endangered(rng, np.abs(signals) ** 2)
-    target, label = np.divmod(sent, order)
-    own, elsewhere = signals[row, target, label], np.arange(antennas) != target[:, None]
-    squares = np.abs(signals) ** 2 + np.abs(own)[:, None, None] ** 2
-    peps = (special.ndtr(-np.sqrt(squares / 2)) * elsewhere[:, :, None]).reshape(channels, -1)
-    running = peps.cumsum(axis=1)
-    rival = (running >= (1 - rng.random((channels, 1))) * running[:, -1:]).argmax(axis=1)
-    antenna, symbol = np.divmod(rival, order)
-
-    direction = np.zeros((channels, antennas), complex)
-    direction[row, antenna] += signals[row, antenna, symbol]
-    direction[row, target] -= own
-    direction /= np.sqrt(squares[row, antenna, symbol])[:, None]
-    tail = np.maximum((1 - rng.random(channels)) * peps[row, rival], 1e-300)
-    received = complex_normal(rng, channels, antennas)
-    along = -special.ndtri(tail) / np.sqrt(2) - (received * direction.conj()).real.sum(axis=1)
-    received += along[:, None] * direction
-    received[row, target] += own
-
-    scores = 2 * (received[:, :, None] * signals.conj()).real - np.abs(signals) ** 2
-    winners = (scores > scores[row, target, label, None, None]) & elsewhere[:, :, None]
-    decided = scores.reshape(channels, -1).argmax(axis=1)
-    extra = hamming(sent, decided) - hamming(label, scores[row, target].argmax(axis=1))
-    return weight * running[:, -1] * extra / np.maximum(winners.sum(axis=(1, 2)), 1)
+_SCORES = 2**19
 
 
-def _endangered(rng: np.random.Generator, powers: Reals) -> tuple[Integers, Reals]:
-    """A message for each channel, drawn about as often as it errs, and the weight for that."""
-    channels, weakest = len(powers), powers.min(axis=2)
-    first, second = np.hsplit(np.sort(weakest, axis=1)[:, :2], 2)
-    nearest = (powers + np.where(weakest == first, second, first)[:, :, None]).reshape(channels, -1)
-    chances = np.exp(np.maximum((nearest.min(axis=1, keepdims=True) - nearest) / 4, -300))
-    running = chances.cumsum(axis=1)
-    sent = (running >= (1 - rng.random((channels, 1))) * running[:, -1:]).argmax(axis=1)
-    return sent, chances.mean(axis=1) / chances[np.arange(channels), sent]
+def extra_errors(sample: JointGains, points: Complexes, noise: float) -> list[tuple[float, float]]:
+    """The extra wrong bits, then the extra SER, each with its standard error."""
+    uniforms, normals = _draws(*sample.gains.shape)
+    # Work on the channels that matter at this SNR, and on a random few of the others.
+    ratios = (sample.gains[:, :2] ** 2).sum(axis=1) * np.abs(points).min() ** 2 / (4 * noise)
+    matters = sample.weights * np.exp(ratios.min() - ratios) / np.sqrt(1 + ratios)
+    wanted = max(_SCORES // (len(points) * sample.gains.shape[1]), 256)
+    chances = np.minimum(wanted * matters / matters.sum(), 1)
+    kept = np.flatnonzero(uniforms[0] < chances)
+    gains = sample.gains[kept] / np.sqrt(noise)
+    extra = _estimates(gains, points, uniforms[1:, kept], normals[kept]) / chances[kept]
+    return [sample.average(values, kept) for values in extra]
+
+
+@lru_cache(maxsize=4)
+def _draws(samples: int, antennas: int) -> tuple[Reals, Complexes]:
+    """Each sample keeps its own random numbers, so that the curve is smooth."""
+    rng = fixed_generator().spawn(1)[0]
+    return 1 - rng.random((4, samples)), complex_normal(rng, samples, antennas)
+
+
+def _estimates(gains: Reals, points: Complexes, uniforms: Reals, received: Complexes) -> Reals:
+    """One pair for each row of (channels, antennas) gains, given in units of √N0."""
+    (channels, antennas), row = gains.shape, np.arange(len(gains))
+    powers = (gains[:, :, None] * np.abs(points)) ** 2
+    # Send each symbol about as often as it errs.
+    odds = np.exp(np.maximum((powers[:, 0].min(axis=1, keepdims=True) - powers[:, 0]) / 4, -300))
+    sent = _pick(odds, uniforms[0])
+    squares = powers[row, 0, sent, None] + powers[:, 1]
+    peps = special.ndtr(-np.sqrt(squares / 2))
+    rival = _pick(peps, uniforms[1])
+    weight = (antennas - 1) * peps.sum(axis=1) * odds.mean(axis=1) / odds[row, sent]
+
+    own = gains[:, 0] * points[sent]
+    direction = np.c_[-own, gains[:, 1] * points[rival]] / np.sqrt(squares[row, rival, None])
+    tail = np.maximum(uniforms[2] * peps[row, rival], 1e-300)
+    along = -special.ndtri(tail) / np.sqrt(2) - np.vecdot(direction, received[:, :2]).real
+    received[:, :2] += along[:, None] * direction
+    received[:, 0] += own
+
+    scores = 2 * ((received * gains)[:, :, None] * points.conj()).real - powers
+    winners = (scores[:, 1:] > scores[row, 0, sent, None, None]).sum(axis=(1, 2))
+    antenna, symbol = np.divmod(scores.reshape(channels, -1).argmax(axis=1), len(points))
+    lost = np.array([costs(sent, symbol)[0] + mean_distance(antennas), np.ones(channels)])
+    extra = (antenna > 0) * (lost - costs(sent, scores[:, 0].argmax(axis=1)))
+    return weight * extra / np.maximum(winners, 1)
+
+
+def _pick(odds: Reals, uniform: Reals) -> Integers:
+    running = odds.cumsum(axis=1)
+    return (running >= uniform[:, None] * running[:, -1:]).argmax(axis=1)

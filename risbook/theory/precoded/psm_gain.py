@@ -20,6 +20,7 @@ from scipy import special
 
 from risbook._types import Integers, Reals
 from risbook.physics.channels import complex_normal
+from risbook.theory.precoded.joint_gains import JointGains
 from risbook.theory.sampling import fixed_generator, mean_and_error
 
 _STEP = 0.025
@@ -27,6 +28,7 @@ _LOWEST = round(-62 / _STEP)  # e^(−62) is far below the noise at the highest 
 _GROUPS = 16
 _GAMMA_NODES = 48
 _NARROW = 1e4
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +44,15 @@ class GainLaw:
     @classmethod
     def of_sample(cls, gains: Reals) -> "GainLaw":
         """The empirical law of a sample whose rows are independent."""
+        return cls._of_weighted(gains, np.ones((len(gains), 1)))
+
+    @classmethod
+    def _of_weighted(cls, gains: Reals, weights: Reals) -> "GainLaw":
         below, share = _between(np.log(gains**2))
         lowest, group = int(below.min()), np.arange(len(gains))[:, None] % _GROUPS
         masses = np.zeros((_GROUPS, below.max() - lowest + 2))
-        np.add.at(masses, (group, below - lowest), 1 - share)
-        np.add.at(masses, (group, below - lowest + 1), share)
+        np.add.at(masses, (group, below - lowest), weights * (1 - share))
+        np.add.at(masses, (group, below - lowest + 1), weights * share)
         return cls._from_masses(lowest, masses)
 
     @classmethod
@@ -81,16 +87,57 @@ class GainLaw:
 
 @lru_cache(maxsize=64)
 def exact_gain_law(elements: int, antennas: int, sources: int, k: float) -> GainLaw:
+    """SODD divides by this law's mean, so a change to its sample changes what a seed gives."""
     rng, order = fixed_generator(), sources - antennas + 1
     samples = _GROUPS * int(np.clip(2**17 // elements, 16, 1024))
     inside, chance = _leak_lattice(rng, samples, antennas - 1, order)
-    power, aligned, leaked = _geometry(rng, inside, elements, antennas - 1)
+    squares = rng.standard_exponential((samples, elements))
+    power, aligned, leaked = _geometry(rng, inside, squares, antennas - 1)
     f = rng.noncentral_chisquare(2 * (antennas - 1), 2 * k * sources * leaked) / 2
-    strength = k * sources * aligned
+    return GainLaw._from_masses(
+        *_masses(rng, order, power / (k + 1), k * sources * aligned, f, chance)
+    )
+
+
+@lru_cache(maxsize=64)
+def refined_gain_law(elements: int, antennas: int, sources: int, k: float) -> GainLaw:
+    """The same law, with a more precise lower tail.
+
+    The norm of the target's row is integrated, and the part of f's noise that adds to its mean is
+    tilted and laid on a lattice. The row's shape hardly matters, so a few of them serve.
+    """
+    rng, order, others = fixed_generator(), sources - antennas + 1, antennas - 1
+    samples, shapes = (
+        _GROUPS * 2 ** (10 + (order > 8)),
+        _GROUPS * 2 ** int(np.clip(np.log2(2**15 / elements), 0, 10)),
+    )
+    inside, chance = _leak_lattice(rng, samples, others, order)
+    squares = rng.standard_exponential((shapes, elements))
+    power, aligned, leaked = _geometry(rng, inside, squares / squares.sum(1, keepdims=True), others)
+    centre, place = np.sqrt(2 * k * sources * leaked), np.arange(samples)
+    normal = special.ndtri((place // _GROUPS * _GOLDEN + rng.random(_GROUPS)[place % _GROUPS]) % 1)
+    shift = np.minimum(order / (centre + np.sqrt(order + 2 * others)), 1)
+    chance *= np.exp(-shift * (normal + shift / 2))
+    f = ((centre + normal + shift) ** 2 + rng.chisquare(2 * others - 1, samples)) / 2
+    scale = elements * power / (k + 1)
+    lowest, masses = _masses(rng, order, scale, k * sources * aligned, f, chance)
+    log_norms = (
+        np.arange(-(reach := int((10 / elements**0.5 + 60 / elements) / _STEP) + 1), reach + 1)
+        * _STEP
+    )
+    norms = np.exp(np.maximum(elements * (log_norms - np.expm1(log_norms)), -300))
+    return GainLaw._from_masses(lowest - reach, np.array([np.convolve(m, norms) for m in masses]))
+
+
+def _masses(
+    rng: np.random.Generator, order: int, scale: Reals, strength: Reals, f: Reals, chance: Reals
+) -> tuple[int, Reals]:
+    """Integrate over χ and g. Gives the grid's first point, and each group's masses."""
+    samples = len(f)
     g, weights = _gamma_lattice(rng, order, 1e-4 * np.minimum(f / (1 + strength), 1))
     weights *= chance[:, None]
     column, right = _between(np.log1p(strength[:, None] * g / (g + f[:, None])))
-    row, up = _between(np.log(power / (k + 1))[:, None])
+    row, up = _between(np.log(scale)[:, None])
     shape = _GROUPS, int(row.max() - row.min() + 2), int(column.max() + 2)
     places = np.ravel_multi_index(
         (np.arange(samples)[:, None] % _GROUPS, row - row.min(), column), shape
@@ -106,7 +153,16 @@ def exact_gain_law(elements: int, antennas: int, sources: int, k: float) -> Gain
     masses = np.zeros((_GROUPS, chi.shape[1] + shape[1]))
     for shift, layer in enumerate(table.reshape(shape).swapaxes(0, 1)):
         masses[:, shift : shift + chi.shape[1]] += layer @ chi
-    return GainLaw._from_masses(_LOWEST + int(row.min()), masses)
+    return _LOWEST + int(row.min()), masses
+
+
+def weighted_gain_law(sample: JointGains) -> GainLaw:
+    return GainLaw._of_weighted(sample.gains[:, :1], sample.weights[:, None])
+
+
+def gamma_gain_law(order: int) -> GainLaw:
+    """With no surface, zero forcing leaves Ξ² a Gamma(L) variable."""
+    return GainLaw._from_masses(_LOWEST, _chi_masses(order, np.zeros(1)).repeat(2, axis=0))
 
 
 def _between(logarithm: Reals) -> tuple[Integers, Reals]:
@@ -126,18 +182,19 @@ def _leak_lattice(
 
 
 def _geometry(
-    rng: np.random.Generator, inside: Reals, elements: int, others: int
+    rng: np.random.Generator, inside: Reals, squares: Reals, others: int
 ) -> tuple[Reals, Reals, Reals]:
     """|h|², |hu|²/|h|², and the power of u in the span of the other rows.
 
     u and the target's row span a plane, which a random subspace meets as a fixed subspace meets a
     random plane. That plane needs only four coordinates, two inside the subspace and two outside.
-    `inside` is the power there of the Gaussian vector that gives u its direction.
+    `inside` is the power there of the Gaussian vector that gives u its direction, and
+    `squares` holds |H|² along the target's row, for as many rows as are to be taken in turn.
     """
-    samples = len(inside)
-    squares = rng.standard_exponential((samples, elements))
+    samples, elements = len(inside), squares.shape[1]
     along = np.sqrt(squares).sum(axis=1) / np.sqrt(elements)
     across = np.sqrt(np.maximum(squares.sum(axis=1) - along**2, 0))
+    along, across = np.resize(along, samples), np.resize(across, samples)
     wave, normal = np.zeros((2, samples, 2, 2), complex)
     wave[:, :, 0] = np.sqrt(np.c_[inside, rng.standard_gamma(elements - others, samples)])
     normal[:, :, 0] = complex_normal(rng, samples, 2)

@@ -99,6 +99,44 @@ def test_estimation_errors_have_no_theory_and_no_capacity():
         rb.capacity(link, 0)
 
 
-def test_a_surface_no_larger_than_the_transmitter_has_no_theory():
-    with pytest.raises(ValueError, match="no theory"):
-        rb.theory(psm(8, 2, 8), 0)
+@pytest.mark.parametrize("link", [psm(8, 2, 8), psm(3, 2, 16, channel=rb.Rician(2, "dft"))])
+def test_a_small_surface_or_another_channel_has_a_theory_for_common_errors(link):
+    snr_db = rb.required_snr(link, ber=5e-3)
+    predicted = rb.theory(link, snr_db)
+    assert predicted.kind == "approximation"
+    assert standard_score(predicted, rb.simulate(link, snr_db, seed=1, precision=0.04)) < 5
+    with pytest.warns(rb.RangeWarning, match="from 0.001"):
+        rb.theory(link, snr_db + 10)
+
+
+def test_errors_between_antennas_are_precise_where_they_are_rare():
+    link = psm(4, 2, 64, constellation=rb.PSK(2))
+    predicted = rb.theory(link, [rb.required_snr(link, ber=ber) for ber in (1e-2, 1e-5, 1e-9)])
+    assert (predicted.ber_stderr < 0.02 * predicted.ber).all()
+    simulated = rb.simulate(link, predicted.snr_db[1], seed=1, precision=0.05, method="rare")
+    assert standard_score(predicted[1:2], simulated) < 5
+
+
+@pytest.mark.parametrize("precoder", ["zfc", "frobenius"])
+def test_the_tilted_gains_have_the_moments_of_literal_channels(precoder):
+    link = psm(5, 4, 8, precoder=precoder)
+    sample, literal = (
+        link._joint_gains,
+        link.gains(link.draw_channel(np.random.default_rng(1), 8000)),
+    )
+    for moment in (
+        lambda g: g[:, 0] ** 0,
+        lambda g: g[:, 0] * g[:, 1],
+        lambda g: g[:, 1] * g[:, 3],
+    ):
+        found, error = sample.average(moment(sample.gains), np.arange(len(sample.gains)))
+        assert abs(found - moment(literal).mean()) < 5 * np.hypot(error, stats.sem(moment(literal)))
+
+
+@pytest.mark.parametrize("precoder", ["zfc", "frobenius"])
+@pytest.mark.parametrize(("sources", "antennas"), [(2, 2), (8, 4)])
+def test_zf_psm_theory_is_exact(sources, antennas, precoder):
+    link = rb.ZFPSM(antennas=antennas, transmit_antennas=sources, precoder=precoder)
+    snr_db = [-20, rb.required_snr(link, ber=2e-3)]
+    simulated = rb.simulate(link, snr_db, seed=1, precision=0.015)
+    checks.exact("the gain's law", rb.theory(link, snr_db), simulated)
