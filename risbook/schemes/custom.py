@@ -1,5 +1,6 @@
 """The base class for a scheme of your own."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -7,9 +8,15 @@ import numpy as np
 
 from risbook import _arguments
 from risbook._types import Complexes, Integers
+from risbook.kernels.fading import Fading
+from risbook.link import Formula, Sampler
 from risbook.physics.channels import Channel, Rayleigh
+from risbook.rare.dangers import Nearest
+from risbook.rare.surfaces import Surface
 from risbook.schemes.bases.gate import overridden, own_names
+from risbook.schemes.bases.pooling import pooled_sampler
 from risbook.schemes.bases.receive_index import MAX_ANTENNAS, MAX_ML_BITS
+from risbook.schemes.bases.sampled import ml_formulas
 from risbook.schemes.bases.surface import SurfaceLink
 
 MAX_BITS = 1024
@@ -92,7 +99,28 @@ class Scheme(SurfaceLink):
             )
         return super()._stage_elements(theta)
 
+    def _formulas(self) -> Mapping[str, Formula]:
+        # The sample follows any transmitter, but assumes our detector and independent elements.
+        if overridden(self) - {"bits", "reflection", "transmit"}:
+            return {}
+        return ml_formulas(self, vetted=False)
+
     @property
     def _reference_cost(self) -> int:
         tried = 1 if "detect" in overridden(self) else 2**self.bits
         return 50 * self.elements * (self.antennas + 4 * tried)
+
+    def _samplers(self) -> Mapping[str, Sampler]:
+        plain = overridden(self) <= {"bits", "reflection"} and self.bits <= MAX_ML_BITS
+        rare = pooled_sampler(self) if plain else None
+        return {**super()._samplers(), **({"rare": rare} if rare else {})}
+
+    def _offer_dangers(self) -> Nearest:
+        return Nearest(self.bits)
+
+    def _offer_surface(self) -> Surface:
+        def reflection(bits: Integers, channel: Complexes) -> Complexes:
+            return self._stage_elements(self._stage_steer(bits, channel)[0])
+
+        sizes = self.antennas, self.elements
+        return Surface.plain(*sizes, Fading(self.channel, *sizes).draw, reflection, lambda _, y: y)

@@ -1,5 +1,6 @@
 """Joint transmit and receive spatial modulation through a surface."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,16 +10,23 @@ from risbook import _arguments
 from risbook._types import Complexes, Integers
 from risbook.kernels.batches import as_constellations
 from risbook.kernels.families.joint import FastJoint
-from risbook.link import Sampler
+from risbook.kernels.families.spatial import SpatialKernels
+from risbook.kernels.stages import FastStages
+from risbook.link import Formula, Sampler
 from risbook.physics.branches import Branch
 from risbook.physics.channels import Channel, Rayleigh, complex_normal
 from risbook.physics.constellations import QAM, Constellation
 from risbook.physics.labels import to_index
 from risbook.physics.phases import align
 from risbook.physics.propagation import Hops, propagate
+from risbook.rare.collisions import JointFades, colliding_sampler
+from risbook.rare.dangers import Nearest
+from risbook.rare.surfaces import Surface
 from risbook.schemes.bases.gate import overridden
 from risbook.schemes.bases.receive_index import MAX_ANTENNAS, MAX_ML_BITS, MAX_ML_WORK
+from risbook.schemes.bases.sampled import ml_formulas
 from risbook.schemes.bases.surface import SurfaceLink, added_channel
+from risbook.theory.sampled.joint import transmit_twins
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -142,6 +150,27 @@ class JointSM(SurfaceLink):
         # On average the transmit antennas look alike, so a blind receiver cannot read their bits.
         start, stop = self.transmit_antennas.bit_length() - 1, self.bits - self.constellation.bits
         return [Branch("both", range(start, stop), [range(stop, self.bits)])]
+
+    def _offer_sampled(self) -> Mapping[str, Formula]:
+        points, sources = self.constellation.points, self.transmit_antennas
+        return ml_formulas(self, transmit_twins(self._draw_onward, self.bits, sources, points))
+
+    def _offer_rare(self) -> Sampler | None:
+        if self._onward != Rayleigh() or self.transmit_antennas == 1:
+            return None
+        sizes = self.elements, self.antennas, self.transmit_antennas
+        steering = 10 * self.elements * self.antennas * (self.antennas + 10) * sizes[2]
+        cost = steering + (100 * self.antennas << self.bits)
+        return colliding_sampler(JointFades(*sizes, self.constellation.points), self.bits, cost)
+
+    def _offer_dangers(self) -> Nearest | None:
+        return Nearest(self.bits) if self.transmit_antennas == 1 else None
+
+    def _offer_surface(self) -> Surface:
+        """With one transmit antenna it is RIS-SM behind a Rayleigh feed."""
+        spatial = SpatialKernels(self.elements, self.antennas, self.bits, self.constellation.points)
+        aimed = spatial.aimed(ml=True)
+        return Surface.aimed(aimed, FastStages(aimed, self._onward, Rayleigh()).channels)
 
     def _offer_fast(self) -> Sampler | None:
         return self._fast.sampler() if self._onward == Rayleigh() else None

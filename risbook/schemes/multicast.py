@@ -12,13 +12,17 @@ from risbook._types import Complexes, Integers
 from risbook.kernels.families.multicast import FastMulticast
 from risbook.link import Formula, Receiver
 from risbook.physics import barrier, sdr
+from risbook.physics.branches import Branch
 from risbook.physics.constellations import QAM, Constellation
 from risbook.physics.labels import to_bits, to_index
+from risbook.rare.dangers import Users
 from risbook.schemes.bases.gate import overridden
+from risbook.schemes.bases.sampled import greedy_formulas
 from risbook.schemes.bases.surface import FedLink
 from risbook.theory.generalised.multicast import multicast_formulas
 from risbook.theory.impaired.formulas import symbol_formulas
 from risbook.theory.impaired.response import Response
+from risbook.theory.sampled.contests import Reading
 from risbook.theory.strongest import has_one_amplitude
 
 MAX_USERS = 128
@@ -156,6 +160,12 @@ class Multicast(FedLink):
         gains = self.gains(channel)  # the costly step, which both ends can share
         return gains * self._symbols(bits), partial(self._decide, gains=gains)
 
+    def _offer_dangers(self) -> Users | None:
+        dangers = Users(
+            self.users, self.constellation.points, self.detector == "real", self._decide
+        )
+        return None if self.phases == "sdr" else dangers
+
     def _offer_aimed(self) -> FastMulticast | None:
         if self.phases == "sdr":
             return None
@@ -167,6 +177,18 @@ class Multicast(FedLink):
         if self.phases == "sdr" or self.detector == "real":
             return {}
         return symbol_formulas(response, self.users, self.constellation, self.phases)
+
+    def _offer_sampled(self) -> Mapping[str, Formula]:
+        if self.phases == "sdr":  # each channel takes seconds
+            return {}
+
+        def assumed(bits: Integers, channel: Complexes, signal: Complexes) -> Complexes:
+            gains = signal / self._symbols(bits)
+            return gains if self.detector == "ml" else gains.real + 0j
+
+        symbol = Branch("both", (), [range(self.bits)])
+        reading = Reading(symbol, self.constellation.points, everywhere=True)
+        return greedy_formulas(self, [reading], assumed, slow=self.phases == "optimal")
 
     def _offer_formulas(self) -> Mapping[str, Formula]:
         if self.phases == "sdr" or not self._independent:

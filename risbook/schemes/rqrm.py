@@ -1,23 +1,28 @@
 """RIS-RQRM: one half of the surface serves the I target, and the other half the Q target."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from risbook import _arguments
 from risbook._types import Complexes, Integers, Reals
+from risbook.kernels.fading import Fading
 from risbook.kernels.families.rqrm import RQRMKernels
 from risbook.link import Formula, Sampler
 from risbook.physics.constellations import pam_amplitudes
 from risbook.physics.detectors import strongest
 from risbook.physics.labels import to_bits, to_index
 from risbook.physics.phases import align
+from risbook.rare.dangers import Branches, reading_limits
 from risbook.rare.focusing import RareRQRM
+from risbook.rare.surfaces import Surface
 from risbook.schemes.bases.quadrature import QuadratureLink
 from risbook.theory.impaired.formulas import branch_formulas
 from risbook.theory.impaired.response import Response
 from risbook.theory.quadrature.rqrm import rqrm_formulas
+from risbook.theory.sampled.contests import Reading
 
 MAX_PAM_ORDER = 64
 
@@ -82,7 +87,7 @@ class RQRM(QuadratureLink):
         half = self.elements // 2
         return align(np.concatenate([u[:, :half], v[:, half:]], axis=-1))
 
-    def _source_signal(self, bits: Integers, known: Complexes, theta: Complexes) -> Reals:
+    def _source_signal(self, bits: Integers, known: Any, theta: Any) -> Reals:
         return pam_amplitudes(self.pam)[to_index(bits[:, 2 * self._branch_bits :]), None]
 
     def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
@@ -98,6 +103,23 @@ class RQRM(QuadratureLink):
         level = np.abs(size[:, None] - pam_amplitudes(self.pam)).argmin(axis=-1)
         return np.c_[self._read_branches(received), to_bits(level, self._amplitude_bits)]
 
+    def _greedy_dangers(self) -> Branches:
+        def limits(bits: Integers) -> Reals:
+            level = self._source_signal(bits[None], None, None)[0, 0]
+            return np.array([reading_limits(pam_amplitudes(self.pam), level), [np.nan, np.nan]])
+
+        # With the Q polarity flipped too, the two signals' mean is the first half's alone.
+        polarity = (np.arange(self.bits) == 2 * self._branch_bits - 1).astype(np.int64)
+        dangers = super()._greedy_dangers()
+        return dangers if self.pam == 2 else replace(dangers, limits=limits, flipped=polarity)
+
+    def _offer_surface(self) -> Surface:
+        def source(bits: Integers, sums: Complexes) -> Complexes:
+            return sums * self._source_signal(bits, None, None)
+
+        draw = Fading(self.channel, self.antennas, self.elements).draw
+        return Surface.aimed(self._kernels().targeted(), draw, source)
+
     def _offer_rare(self) -> Sampler | None:
         if not self._greedy_rayleigh:
             return None
@@ -105,6 +127,16 @@ class RQRM(QuadratureLink):
         return RareRQRM(
             self.elements, self.antennas, self.bits, amplitudes, self._unpack, self._read
         ).sampler()
+
+    def _readings(self) -> list[Reading]:
+        if self.pam == 2:
+            return super()._readings()
+        (real, imag), sizes = self._offer_branches(), pam_amplitudes(self.pam)
+        sign_only = replace(imag, symbols=[imag.symbols[0][:1]])
+        return [Reading(real, np.r_[sizes, -sizes]), Reading(sign_only, np.array([1, -1]))]
+
+    def _symbol_gains(self, channel: Complexes) -> Reals:
+        return self._focused(channel[..., : self.elements // 2])
 
     def _kernels(self) -> RQRMKernels:
         amplitudes = pam_amplitudes(self.pam)

@@ -4,6 +4,7 @@ This is the scheme of Dinan, Di Renzo and Flanagan (2023), reconstructed from it
 from its description in Dinan, Nadali and Flanagan (2025).
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,6 +15,7 @@ import numpy as np
 from risbook import _arguments
 from risbook._arguments import MAX_SNR_DB
 from risbook._types import Complexes, Integers, Reals
+from risbook.kernels.fading import Fading
 from risbook.kernels.families.rqsm import RQSMKernels
 from risbook.link import Formula
 from risbook.physics.branches import Branch
@@ -23,8 +25,11 @@ from risbook.physics.detectors import strongest
 from risbook.physics.labels import to_bits, to_index
 from risbook.physics.phases import blend, optimal_multiplier
 from risbook.physics.propagation import propagate
+from risbook.rare.dangers import Branches, reading_limits
+from risbook.rare.surfaces import Surface
 from risbook.schemes.bases.receive_index import ReceiveIndexLink
 from risbook.theory.quadrature.rqsm import RQSMModel
+from risbook.theory.sampled.contests import Reading
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,6 +129,33 @@ class RQSM(ReceiveIndexLink):
             Branch("imag", range(index, 2 * index), [range(middle, self.bits)]),
         ]
 
+    def _readings(self) -> list[Reading]:
+        real, imag = self._offer_branches()
+        grid = self.constellation.points.reshape(2 ** (self.constellation.bits // 2), -1)
+        return [Reading(real, grid[:, 0].real), Reading(imag, grid[0].imag)]
+
+    def _symbol_gains(self, channel: Complexes) -> float:
+        return self.mean_gain
+
+    def _greedy_dangers(self) -> Branches:
+        def parts(bits: Integers) -> Reals:
+            symbol = self.constellation.points[to_index(bits[2 * self.index_bits :])]
+            return np.array([symbol.real, symbol.imag])
+
+        def unpack(bits: Integers) -> tuple[Integers, Reals]:
+            antennas = to_index(bits[:, : 2 * self.index_bits].reshape(1, 2, 1, -1))
+            return antennas, np.sign(parts(bits[0])).reshape(1, 2, 1)
+
+        def limits(bits: Integers) -> Reals:
+            levels = np.unique(np.abs(self.constellation.points.real).round(12))
+            return np.array([reading_limits(levels, abs(part)) for part in parts(bits)])
+
+        return Branches(self.antennas, self._greedy, 1, unpack, limits)
+
+    def _offer_surface(self) -> Surface:
+        kernels, fading = self._kernels(), Fading(self.channel, self.antennas, self.elements)
+        return Surface.aimed(kernels.targeted(), fading.draw, kernels.equalised)
+
     def _kernels(self) -> RQSMKernels:
         points = self.constellation.points
         return RQSMKernels(self.elements, self.antennas, self.bits, points, self.mean_gain)
@@ -131,6 +163,15 @@ class RQSM(ReceiveIndexLink):
     @property
     def _model(self) -> RQSMModel:
         return RQSMModel(self.elements, self.antennas)
+
+    def _offer_sampled(self) -> Mapping[str, Formula]:
+        # Scattering alone may meet a weak target. The phases then ignore it, and two messages
+        # can arrive alike, which no Gaussian law describes.
+        points = self.constellation.points
+        weakest = self.mean_gain * (np.abs(points.real) / np.abs(points)).min()
+        unaided = math.erfc(weakest / math.sqrt(self.elements)) / 2 * (self.detector == "ml")
+        offered = super()._offer_sampled().items()
+        return {name: replace(each, low=max(each.low, unaided)) for name, each in offered}
 
     def _offer_formulas(self) -> Mapping[str, Formula]:
         levels = self.constellation.axis_levels

@@ -26,4 +26,6 @@ def test_refusals():
     with pytest.raises(ValueError, match="antennas"):
         rb.SSK(elements=8, antennas=6)
     with pytest.raises(ValueError, match="no theory"):
-        rb.theory(rb.SSK(elements=8, antennas=4, channel=rb.Rician(1)), 0)
+        rb.theory(
+            rb.SSK(elements=8, antennas=4, channel=rb.Measured(np.exp(1j * np.ones((2, 4, 8))))), 0
+        )

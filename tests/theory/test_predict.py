@@ -36,7 +36,8 @@ def test_a_misspelt_method_is_refused():
         rb.theory(LINK, 0, method="person")
 
 
-@pytest.mark.parametrize("change", [{"detector": "ml"}, {"channel": rb.Rician(1)}])
-def test_a_link_without_theory_is_sent_to_simulate(change):
+@pytest.mark.parametrize("detector", ["greedy", "ml"])
+def test_a_link_without_theory_is_sent_to_simulate(detector):
+    measured = rb.Measured(rb.Rayleigh().draw(np.random.default_rng(0), 3, 4, 64))
     with pytest.raises(ValueError, match=r"no theory.*simulate"):
-        rb.theory(rb.RQSSK(elements=64, antennas=4, **change), 0)
+        rb.theory(rb.RQSSK(elements=64, antennas=4, detector=detector, channel=measured), 0)

@@ -50,16 +50,18 @@ class CheckedLink(Link):
         plain = Sampler(self._reference_batch, self._reference_cost, compiled=False)
         fast = None if any(doubts) else self._offer_fast()
         rare = None if doubts.changes or doubts.channels else self._offer_rare()
+        rare = rare or (None if any(doubts) else self._offer_pooled())
         return {"fast": fast or plain, "reference": plain} | ({"rare": rare} if rare else {})
 
     def _formulas(self) -> Mapping[str, Formula]:
         if not any(doubts := gate.doubts(self)):
-            return self._offer_formulas()
+            return {**self._offer_formulas(), **self._offer_sampled()}
         if doubts.changes:
             return {}
         hidden = {name: self._trusted(name) for name in doubts.channels}
         try:
-            offered = (replace(self, **hidden) if hidden else self)._offer_formulas()
+            link = replace(self, **hidden) if hidden else self
+            offered = {**link._offer_formulas(), **link._offer_sampled()}
         except ValueError:  # the scheme must know its channel's type
             return {}
         return {name: _demoted(each, bool(hidden)) for name, each in offered.items()}
@@ -118,10 +120,16 @@ class CheckedLink(Link):
     def _offer_fast(self) -> Sampler | None:
         return None
 
+    def _offer_pooled(self) -> Sampler | None:
+        return None
+
     def _offer_rare(self) -> Sampler | None:
         return None
 
     def _offer_formulas(self) -> Mapping[str, Formula]:
+        return {}
+
+    def _offer_sampled(self) -> Mapping[str, Formula]:
         return {}
 
     def _offer_constellations(self, rng: np.random.Generator, uses: int) -> Complexes | None:

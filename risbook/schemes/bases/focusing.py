@@ -14,11 +14,13 @@ from risbook.physics.constellations import Constellation
 from risbook.physics.detectors import strongest, strongest_symbol
 from risbook.physics.labels import to_bits, to_index
 from risbook.physics.phases import align
+from risbook.rare.dangers import Strongest
 from risbook.rare.focusing import RareSpatial
 from risbook.schemes.bases.receive_index import ReceiveIndexLink
 from risbook.theory.focusing.spatial import spatial_formulas
 from risbook.theory.impaired.formulas import focusing_formulas
 from risbook.theory.impaired.response import Response
+from risbook.theory.sampled.contests import Reading
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,8 +60,17 @@ class FocusingLink(ReceiveIndexLink):
     def _offer_branches(self) -> list[Branch]:
         return [Branch("both", range(self.index_bits), [range(self.index_bits, self.bits)])]
 
+    def _readings(self) -> list[Reading]:
+        return [Reading(self._offer_branches()[0], self._points)]
+
+    def _symbol_gains(self, channel: Complexes) -> Reals:
+        return self._focused(channel)
+
     def _kernels(self) -> SpatialKernels:
         return SpatialKernels(self.elements, self.antennas, self.bits, self._points)
+
+    def _greedy_dangers(self) -> Strongest:
+        return Strongest(self.antennas, self._greedy, self._points)
 
     def _offer_rare(self) -> Sampler | None:
         if not self._greedy_rayleigh:

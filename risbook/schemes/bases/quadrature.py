@@ -9,7 +9,9 @@ from risbook._types import Complexes, Integers, Reals
 from risbook.physics.branches import Branch
 from risbook.physics.detectors import strongest
 from risbook.physics.labels import to_bits, to_index
+from risbook.rare.dangers import Branches
 from risbook.schemes.bases.receive_index import ReceiveIndexLink
+from risbook.theory.sampled.contests import Reading
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +61,13 @@ class QuadratureLink(ReceiveIndexLink):
                 "imag", range(half, half + index), [[*range(half + index, 2 * half), *amplitude]]
             ),
         ]
+
+    def _readings(self) -> list[Reading]:
+        signs = np.array([1, -1] if self.polarity else [1])
+        return [Reading(branch, signs) for branch in self._offer_branches()]
+
+    def _greedy_dangers(self) -> Branches:
+        return Branches(self.antennas, self._greedy, 1, self._unpack)
 
     def _greedy(self, received: Complexes, channel: Complexes) -> Integers:
         return self._read_branches(received)

@@ -1,9 +1,10 @@
 """What all schemes share in which a surface picks receive antennas."""
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,9 +13,12 @@ from risbook._types import Complexes, Integers
 from risbook.kernels import batches
 from risbook.kernels.aiming import Aimed
 from risbook.kernels.stages import FastStages
-from risbook.link import Receiver, Sampler, Sender, Wanted
+from risbook.link import Formula, Receiver, Sampler, Sender, Wanted
 from risbook.physics.channels import Channel, Rayleigh
+from risbook.rare.dangers import Dangers, Nearest
+from risbook.schemes.bases.sampled import greedy_formulas, ml_formulas
 from risbook.schemes.bases.surface import SurfaceLink
+from risbook.theory.sampled.contests import Reading
 
 MAX_ANTENNAS = 1024
 MAX_ML_BITS = 14
@@ -78,6 +82,21 @@ class ReceiveIndexLink(SurfaceLink):
     def _scale_free(self) -> bool:
         return self._constant_envelope and self.detector == "greedy"
 
+    @abstractmethod
+    def _readings(self) -> list[Reading]:
+        """The branches and their symbols, as the greedy detector reads them."""
+
+    def _symbol_gains(self, channel: Complexes) -> Any:
+        """What the greedy detector divides each antenna's value by, to read its symbol."""
+        return 1
+
+    def _offer_sampled(self) -> Mapping[str, Formula]:
+        if self.detector == "ml":
+            return ml_formulas(self)
+        return greedy_formulas(
+            self, self._readings(), lambda _, known, y: self._symbol_gains(known)
+        )
+
     def _offer_aimed(self) -> Aimed | None:
         return self._kernels().aimed(ml=self.detector == "ml")
 
@@ -87,6 +106,12 @@ class ReceiveIndexLink(SurfaceLink):
     def _offer_constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
         fast = batches.FastLink(self._kernels(), self.channel)
         return batches.as_constellations(fast.candidates(rng, uses))
+
+    def _offer_dangers(self) -> Dangers:
+        return Nearest(self.bits) if self.detector == "ml" else self._greedy_dangers()
+
+    @abstractmethod
+    def _greedy_dangers(self) -> Dangers: ...
 
     def _offer_listing_cost(self) -> int:
         return batches.FastLink(self._kernels(), self.channel).sampler(ml=True).cost

@@ -1,5 +1,6 @@
 """The bit mapping and greedy detector of schemes with several active antennas in each branch."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -9,11 +10,14 @@ import numpy as np
 from risbook import _arguments
 from risbook._types import Complexes, Integers, Reals
 from risbook.kernels.families.grqsm import FastSubsets
-from risbook.link import Receiver
+from risbook.link import Formula, Receiver
 from risbook.physics.branches import Branch
 from risbook.physics.codebooks import MAX_ANTENNAS, Codebook
 from risbook.physics.labels import to_bits, to_index
+from risbook.rare.dangers import Branches
+from risbook.schemes.bases.sampled import greedy_formulas
 from risbook.schemes.bases.surface import FedLink
+from risbook.theory.sampled.contests import Reading
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +91,9 @@ class SubsetLink(FedLink):
     def _offer_constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
         return self._compiled(self._offer_aimed()).constellations(rng, uses)
 
+    def _offer_dangers(self) -> Branches:
+        return Branches(self.antennas, lambda y, _: self._read(y), self.active, self._unpack)
+
     def _offer_branches(self) -> list[Branch]:
         index, half = self.codebook.bits, self.bits // 2
         signs = np.arange(index, half)[:, None]
@@ -94,6 +101,10 @@ class SubsetLink(FedLink):
             Branch("real", range(index), signs.tolist(), self.codebook),
             Branch("imag", range(half, half + index), (half + signs).tolist(), self.codebook),
         ]
+
+    def _offer_sampled(self) -> Mapping[str, Formula]:
+        readings = [Reading(each, np.array([1, -1])) for each in self._offer_branches()]
+        return greedy_formulas(self, readings, slow=self.phases == "optimal" and not self._blocks)
 
     def _describe(self, name: str) -> str:
         size = f"N = {self.elements}, {self.active} of {self.antennas} antennas"

@@ -74,7 +74,8 @@ def test_exact_falls_from_one_half_and_stays_under_its_bound(elements, antennas,
 @given(st.sampled_from([2, 3, 64, 65_536]), st.floats(-200, 200), st.booleans())
 def test_every_method_is_finite_everywhere(elements, snr_db, polarity):
     link = rb.RQSSK(elements=elements, antennas=8, polarity=polarity)
-    values = [rb.theory(link, snr_db, method=method).ber[0] for method in link._formulas()]
+    methods = link._formulas().keys() - {"sampled"}  # which would run the stages for each example
+    values = [rb.theory(link, snr_db, method=method).ber[0] for method in methods]
     assert all(0 <= value < 5 for value in values)
 
 
