@@ -56,6 +56,10 @@ class FastStages:
             repeats,
         )
 
+    def channels(self, rng: np.random.Generator, uses: int) -> Singles:
+        """New cascades of the feed and the onward hop."""
+        return self._draw_world(rng, uses)[1]
+
     def constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
         """Every message's signal on new channels, if the world is fixed."""
         return self._every_expected(self._draw_world(rng, uses)[0](0))
@@ -173,7 +177,7 @@ class FastStages:
         scale = float(np.mean(known[:8] ** 2) * 2) ** -0.5
         theta = steer(self.scheme, known, aims.chosen, scale * aims.turns)
         elements.apply(self.world.elements, theta, key)
-        return _sent(_receive_all(true, theta).T, aims)
+        return _sent(receive_all(true, theta).T, aims)
 
     def _targets_batch(self, rng: np.random.Generator, uses: int) -> Batch:
         """Independent Rayleigh fading and a blind receiver need the targets' rows alone.
@@ -237,7 +241,7 @@ class FastStages:
         theta = steer(self.scheme, rows, np.tile(np.arange(self._targets), (uses, 1)), turns)
         elements.apply(self.world.elements, theta, new_key(rng))
         reflected = theta if feed is None else _cascade(theta[:, None], feed)
-        return _receive_all(rows, theta), _powers(reflected.reshape(uses, -1))
+        return receive_all(rows, theta), _powers(reflected.reshape(uses, -1))
 
     @cached_property
     def _targets(self) -> int:
@@ -278,7 +282,7 @@ def _cascade(onward: Singles, feed: Singles) -> Singles:
 
 
 @kernel
-def _receive_all(matrices: Singles, theta: Singles) -> Any:
+def receive_all(matrices: Singles, theta: Singles) -> Any:
     """Hθ, as complex (uses, antennas) values."""
     uses, antennas, _, _ = matrices.shape
     values = np.empty((uses, antennas), np.complex64)

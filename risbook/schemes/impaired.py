@@ -225,7 +225,7 @@ class Impaired(Link):
                 batch = rare.draw(rng, uses)
                 return lambda amplitude: batch(noise(amplitude**2) ** 0.5)
 
-            samplers["rare"] = replace(rare, draw=draw)
+            samplers["rare"] = replace(rare, draw=draw, reaches=lambda n0: rare.reaches(noise(n0)))
         return samplers
 
     def _formulas(self) -> Mapping[str, Formula]:

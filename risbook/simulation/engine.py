@@ -92,9 +92,16 @@ def simulate(
             pool = workers_for(executor, sampler, Job(link, method, seed), workers)
             dispatch.run(tally, pool, size, 10 ** (-points / 20), checkpoints, progress)
     counts = tally.counts
-    if method == "rare" and (doubtful := too_few_errors(counts)).any():
+    beyond = [not sampler.reaches(noise) for noise in (10 ** (-points / 20)) ** 2]
+    if any(beyond):
         warnings.warn(
-            f"at {snr[doubtful].tolist()} dB a few weights decide the estimate, so it and its "
+            f"at {points[beyond].tolist()} dB the errors need deeper fades than the estimator can "
+            "build, so its estimate may be far too low: use more elements, or a lower SNR",
+            stacklevel=2,
+        )
+    elif method == "rare" and (doubtful := too_few_errors(counts)).any():
+        warnings.warn(
+            f"at {points[doubtful].tolist()} dB a few weights decide the estimate, so it and its "
             "standard error are probably too low: allow more trials, or ask for a higher BER",
             stacklevel=2,
         )
@@ -105,12 +112,11 @@ def _sampler(link: Link, method: str) -> Sampler:
     samplers = link._samplers()
     if method == "rare" and method not in samplers:
         raise ValueError(
-            f"method='rare' cannot serve '{link.label}'. It serves greedy SSK, SM, RQRM and RQSSK "
-            "under Rayleigh fading, GRQSM with up to 16 active antennas and a Rayleigh or fixed "
-            "feed, and PSM with precoder='zfc', no estimation error and more elements than "
-            "transmit antennas, but no subclass that changes them. Impaired may add only what "
-            "amounts to more noise, and so no element model, and it serves no code. Use "
-            "method='fast'"
+            f"method='rare' cannot serve '{link.label}'. It needs independent elements, "
+            "at most 10 bits for ML detection, no subclass that changes a scheme, and no code. "
+            "Impaired may add only what amounts to more noise. PSM needs precoder='zfc', no "
+            "estimation error and more elements than transmit antennas, and PSM and JointSM a "
+            "Rayleigh channel. Use method='fast'"
         )
     return samplers[_arguments.option("method", method, samplers)]
 

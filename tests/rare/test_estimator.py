@@ -79,11 +79,9 @@ def test_a_small_effective_sample_gives_a_warning():
 @pytest.mark.parametrize(
     "link",
     [
-        rb.SSK(elements=16, antennas=2, detector="ml"),
-        rb.RQSSK(elements=16, antennas=2, channel=rb.Rician(1)),
-        rb.RQSM(elements=16, antennas=2, constellation=rb.QAM(16)),
-        rb.GRQSM(elements=16, antennas=4, active=2, feed=rb.Rician(1)),
-        rb.ReflectPSK(elements=16, order=4),
+        rb.SSK(elements=16, antennas=2, channel=rb.Correlated(0.25)),
+        rb.SM(elements=16, antennas=4, constellation=rb.QAM(512), detector="ml"),
+        rb.JointSM(elements=16, antennas=2, transmit_antennas=2, channel=rb.Rician(1)),
         psm(2, 2, 16, channel_error=0.1),
         psm(8, 2, 4),
     ],

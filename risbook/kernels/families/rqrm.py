@@ -69,7 +69,11 @@ class RQRMKernels(Kernels):
         return detect
 
     def aimed(self, *, ml: bool) -> AimedIndex | None:
-        return None if self.needs_gains else AimedIndex(self, self._aims, ml, halves=True)
+        return None if self.needs_gains else self.targeted(ml=ml)
+
+    def targeted(self, *, ml: bool = False) -> AimedIndex:
+        """The steering alone, without the source's amplitude."""
+        return AimedIndex(self, self._aims, ml, halves=True)
 
     def _aims(self, messages: Integers) -> Aims:
         m, n, sign_m, sign_n = self._unpack(messages)

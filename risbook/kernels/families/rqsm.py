@@ -1,13 +1,17 @@
 """The fast RIS-RQSM link."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from risbook._types import Complexes, Integers, Singles
 from risbook.kernels import pairs
+from risbook.kernels.aiming import Aims
 from risbook.kernels.batches import Detector, Kernels
 from risbook.kernels.detection import greedy_quadrature
+from risbook.kernels.index import AimedIndex
+from risbook.physics.labels import to_index
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,20 @@ class RQSMKernels(Kernels):
 
         return detect
 
+    def targeted(self) -> AimedIndex:
+        """The steering alone, without the pre-equaliser."""
+        return AimedIndex(self, self._aims, False, optimal=True)
+
+    def equalised(self, bits: Integers, sums: Complexes) -> Complexes:
+        """The signals, for (uses, antennas) sums Hθ."""
+        parts: Any = np.array([sums.real.T, sums.imag.T])
+        self._equalise(to_index(bits), parts)
+        return (parts[0] + 1j * parts[1]).T
+
+    def _aims(self, messages: Integers) -> Aims:
+        chosen, weights = self._unpack(messages)
+        return Aims(chosen.T, weights.T * np.array([1, 1j]))
+
     def _unpack(self, messages: Integers) -> tuple[Integers, Singles]:
         """The I and Q antennas, and weights that make the parts balance in the symbol's ratio."""
         both, label = np.divmod(messages, len(self.points))
@@ -57,4 +75,4 @@ class RQSMKernels(Kernels):
         both, label = np.divmod(messages, len(self.points))
         (m, n), use = np.divmod(both, self.antennas), np.arange(len(messages))
         reached = np.hypot(signal[0, m, use], signal[1, n, use])
-        signal *= (self.mean_gain * np.abs(self.points[label]) / reached).astype(np.float32)
+        signal *= (self.mean_gain * np.abs(self.points[label]) / reached).astype(signal.dtype)

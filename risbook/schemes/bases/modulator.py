@@ -10,11 +10,14 @@ import numpy as np
 from risbook import _arguments
 from risbook._types import Complexes, Integers
 from risbook.kernels.batches import as_constellations
+from risbook.kernels.fading import Fading
 from risbook.kernels.families.reflect import FastModulator
 from risbook.link import Formula, Receiver, Sampler
 from risbook.physics.channels import Channel, Rayleigh, Rician, complex_normal
 from risbook.physics.correlation import Correlated
 from risbook.physics.labels import to_bits, to_index
+from risbook.rare.dangers import Nearest
+from risbook.rare.surfaces import Surface
 from risbook.schemes.bases.gate import doubts, is_known, overridden
 from risbook.schemes.bases.surface import CHANNELS, SurfaceLink
 from risbook.theory.modulator.block_gain import BlockGain
@@ -182,6 +185,18 @@ class ModulatorLink(SurfaceLink):
 
     def _offer_fast(self) -> Sampler:
         return self._fast.sampler()
+
+    def _offer_dangers(self) -> Nearest:
+        return Nearest(self.bits)
+
+    def _offer_surface(self) -> Surface:
+        def reflection(bits: Integers, channel: Complexes) -> Complexes:
+            position, sector = self._places[:, to_index(bits)]
+            return self._turns[sector, None] * self._first_sector(position, channel[:, 0])
+
+        fading, power = self._equivalent
+        draw = Fading(fading, 1, self.elements).draw
+        return Surface.plain(1, self.elements, draw, reflection, lambda _, sums: power**0.5 * sums)
 
     def _offer_constellations(self, rng: np.random.Generator, uses: int) -> Complexes:
         return as_constellations(self._fast.candidates(rng, uses))

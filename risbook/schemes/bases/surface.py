@@ -17,8 +17,11 @@ from risbook.link import Formula, Sampler, Sender, Wanted
 from risbook.physics.channels import Channel, Rayleigh, Rician
 from risbook.physics.correlation import Correlated
 from risbook.physics.elements import Chain
+from risbook.rare.dangers import Dangers
+from risbook.rare.surfaces import Surface
 from risbook.schemes.bases.checked import CheckedLink
 from risbook.schemes.bases.gate import is_known, original, own_classes, own_names
+from risbook.schemes.bases.pooling import remembered_sampler
 from risbook.theory.impaired.response import Response
 
 MAX_ELEMENTS = 65_536
@@ -188,6 +191,19 @@ class SurfaceLink(CheckedLink):
     def _offer_aimed(self) -> Aimed | None:
         """The scheme's targets and detector, for the compiled stages."""
         return None
+
+    def _offer_pooled(self) -> Sampler | None:
+        return remembered_sampler(self)
+
+    def _offer_dangers(self) -> Dangers | None:
+        """The ways in which the detector can err, for the general estimator of rare errors."""
+        return None
+
+    def _offer_surface(self) -> Surface:
+        """The steering, for that estimator."""
+        aimed: Any = self._offer_aimed()
+        stages = FastStages(aimed, self._onward, getattr(self, "feed", None))
+        return Surface.aimed(aimed, stages.channels)
 
     def _offer_impaired_formulas(self, response: Response) -> Mapping[str, Formula]:
         """Formulas for real elements or imperfect CSI, with independent Rayleigh fading onward."""
