@@ -7,7 +7,8 @@ every seed and processor. Checks of curves compare bit error rates, unless given
 levels as `ser=`. After `fold_passes()`, a notebook shows one folded count for each cell.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from risbook import _arguments
-from risbook._types import Rate, Reals
+from risbook._types import RATES, Rate, Reals
 from risbook.results.curve import Curve
 from risbook.teaching.passes import fold_passes as fold_passes
 from risbook.teaching.passes import report
@@ -31,6 +32,19 @@ BOUND_PRECISION = 0.1
 
 class CheckFailed(AssertionError):
     """A claim did not hold, or the evidence was too weak to test it."""
+
+
+@contextmanager
+def hint(advice: str) -> Iterator[None]:
+    """If anything in the ``with`` block fails, its error ends with this advice."""
+    try:
+        yield
+    except Exception as error:
+        unwritten = "This needs a step that is not written yet. " * isinstance(
+            error, NotImplementedError
+        )
+        error.add_note(f"{unwritten}Hint: {advice}")
+        raise
 
 
 def holds(claim: str, condition: ArrayLike) -> None:
@@ -155,7 +169,7 @@ def gap(
 
 def _judged(curve: Curve, rate: Rate) -> Curve:
     """A copy whose `ber` holds the rate under test."""
-    _arguments.option("rate", rate, ["ber", "ser"])
+    _arguments.option("rate", rate, RATES)
     return replace(curve, ber=getattr(curve, rate), ber_stderr=getattr(curve, f"{rate}_stderr"))
 
 

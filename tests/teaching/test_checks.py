@@ -90,3 +90,13 @@ def test_a_short_simulation_proves_nothing():
 def test_false_or_empty_claims_fail(check):
     with pytest.raises(CheckFailed, match=r"^claim: "):
         check()
+
+
+def test_a_hint_follows_only_a_failure():
+    with checks.hint("unseen"):
+        checks.close("two", 2, 2)
+    with (
+        pytest.raises(checks.CheckFailed, match="expected 3.0\nHint: Add one"),
+        checks.hint("Add one"),
+    ):
+        checks.close("three", 2, 3)

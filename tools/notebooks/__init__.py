@@ -1,0 +1,1 @@
+"""The copies of the chapters and labs that students open."""
