@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-CHAPTER ?= book/*.ipynb
+CHAPTER ?= book/*.ipynb book/labs/*.ipynb
 # One process a core. A chapter's cells stay together, in one process.
 PYTEST := $(BIN)/pytest -n auto --dist loadscope
 # The chapters with their outputs, from the last `make book` or `make test`.
@@ -63,8 +63,9 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet -r requirements-dev.txt
 	touch $@
 
-# What Binder would install, and nothing else. A browser test runs JupyterLab from it.
+# What Binder would install, and nothing else. A browser test runs postBuild and JupyterLab in it.
 .venv-binder/stamp: requirements.txt pyproject.toml
 	$(PYTHON) -m venv --clear .venv-binder
 	.venv-binder/bin/python -m pip install --quiet -r requirements.txt
+	.venv-binder/bin/python -m pip install --quiet --no-deps .
 	touch $@

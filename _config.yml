@@ -2,10 +2,10 @@ title: Index Modulation with Reconfigurable Intelligent Surfaces
 author: the risbook authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", ".*/**", "**/.ipynb_checkpoints", _build, README.md]
+exclude_patterns: [".*", ".*/**", "**/.ipynb_checkpoints", _build, notebooks, README.md]
 
-# The public repository, for the Binder button. Left empty, it is taken from the git remote
-# "origin" if that is on GitHub or GitLab. With neither, the pages have no button.
+# The public repository, for the Binder and Colab buttons. Left empty, it is taken from the git
+# remote "origin" if that is on GitHub or GitLab. With neither, the pages have no buttons.
 repository:
   url: ""
   branch: main
@@ -16,6 +16,8 @@ launch_buttons:
 
 execute:
   execute_notebooks: force
+  # A lab's page shows the student's copy, which cannot run yet.
+  exclude_patterns: ["labs/*"]
   timeout: 600
   stderr_output: warn
 
@@ -38,6 +40,7 @@ sphinx:
   local_extensions:
     sphinx_ledger: tools
     sphinx_risbook: tools
+    tools.sphinx_students: .
   config:
     autodoc_typehints: none
     bibtex_reference_style: author_year

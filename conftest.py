@@ -27,7 +27,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item: pytest.Item) -> Iterator[None]:
     folder = item.config.getoption("--keep-outputs")
-    if folder is None or not hasattr(item, "cell"):
+    if folder is None or not hasattr(item, "cell") or item.path.parent.name == "labs":
         return (yield)
     kept = folder / item.path.name
     kept.unlink(missing_ok=True)

@@ -11,6 +11,8 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
+from risbook.simulation.cores import cores
+
 # Each run takes up to 1 GB.
 _MAX_PROCESSES = 4
 
@@ -52,7 +54,7 @@ def main() -> None:
         if into.samefile(path.parent):
             parser.error("--into must not be the chapters' own folder")
         (into / path.name).unlink(missing_ok=True)
-    with ProcessPoolExecutor(min(os.cpu_count() or 1, _MAX_PROCESSES)) as pool:
+    with ProcessPoolExecutor(min(cores(), _MAX_PROCESSES)) as pool:
         problems = pool.map(_run, chapters, [into] * len(chapters))
     sys.exit("\n".join(filter(None, problems)) or None)
 

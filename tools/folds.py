@@ -17,6 +17,29 @@ def is_folded(cell: NotebookNode) -> bool:
     return "hide-input" in cell.metadata.get("tags", [])
 
 
+def sections(cells: Iterable[NotebookNode]) -> Iterator[tuple[int, NotebookNode, str]]:
+    """Each code cell with its number, and the solution that it belongs to, if any."""
+    section = _SHOWN
+    for number, cell in enumerate(cells):
+        last = cell.source.rpartition("{solution-end}")[2]
+        if cell.cell_type == "code":
+            yield number, cell, section
+        elif "{solution-start}" in last:
+            section = f"the solution of {last.split('{solution-start}')[1].split()[0]}"
+        elif last != cell.source:
+            section = _SHOWN
+
+
+def close_folds(cells: Iterable[NotebookNode]) -> None:
+    """Mark what JupyterLab should fold, since it reads neither our tags nor a solution's ends."""
+    for _, cell, section in sections(cells):
+        cell.metadata.pop("jupyter", None)
+        if section != _SHOWN:
+            cell.metadata["jupyter"] = {"outputs_hidden": True, "source_hidden": True}
+        elif is_folded(cell):
+            cell.metadata["jupyter"] = {"source_hidden": True}
+
+
 def hidden_needs(cells: Iterable[NotebookNode]) -> list[str]:
     """Each name that a shown cell reads, but which was last set where its reader did not see it.
 
@@ -24,15 +47,8 @@ def hidden_needs(cells: Iterable[NotebookNode]) -> list[str]:
     """
     set_in: dict[str, str] = {}
     called_with: dict[str, set[str]] = {}
-    problems, section = [], _SHOWN
-    for number, cell in enumerate(cells):
-        if cell.cell_type != "code":
-            last = cell.source.rpartition("{solution-end}")[2]
-            if "{solution-start}" in last:
-                section = f"the solution of {last.split('{solution-start}')[1].split()[0]}"
-            elif last != cell.source:
-                section = _SHOWN
-            continue
+    problems = []
+    for number, cell, section in sections(cells):
         place = _FOLDED if is_folded(cell) else section
         for name, sets, needs in _steps(compile(cell.source, "cell", "exec")):
             if sets:

@@ -9,6 +9,7 @@ from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
 from tools.execute import execute
+from tools.folds import close_folds
 
 _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -19,9 +20,12 @@ _METADATA = {
 def strip(notebook: NotebookNode) -> None:
     """Leave out pictures and the sliders' frames, to keep diffs small. The build draws them."""
     notebook.metadata = nbformat.from_dict(_METADATA)
+    close_folds(notebook.cells)
     for cell in notebook.cells:
-        for data in (output.get("data", {}) for output in cell.get("outputs", [])):
-            data.pop("image/png", None)
+        for output in cell.get("outputs", []):
+            data = output.get("data", {})
+            for part in (data, output.get("metadata", {})):
+                part.pop("image/png", None)
             if data.get("text/plain", "").startswith("<Sliders"):
                 data.pop("text/html", None)
 

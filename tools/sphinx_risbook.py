@@ -1,9 +1,8 @@
-"""A Sphinx extension: the Binder button, chapters run beforehand, folded notes and repairs."""
+"""A Sphinx extension: chapters run beforehand, folded notes and repairs."""
 
 import json
 import os
 import re
-import subprocess
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
@@ -14,46 +13,11 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
 
-_REPOSITORY = re.compile(
-    r"(?:\w+://)?(?:[^@/]+@)?(github\.com|gitlab\.com)(?::\d+(?=/.+/))?[:/]"
-    r"([\w.-]+/[\w.-]+?)(?:\.git)?/?"
-)
 _NOTES = "Notes on the paper"
 _NOTES_FOLD = (
     '<details class="risbook-notes"><summary>Show how the paper proceeds, its equation numbers, '
     "and our verdict on each of its claims</summary>"
 )
-
-
-def public_url(remote: str) -> str | None:
-    """The web address of a GitHub or GitLab remote, without any credentials in it."""
-    match = _REPOSITORY.fullmatch(remote.strip())
-    return f"https://{match[1]}/{match[2]}" if match else None
-
-
-def _origin(folder: Path) -> str:
-    # Outside a checkout of its own, git would answer for whichever repository lies above.
-    if not (folder / ".git").exists():
-        return ""
-    command = ["git", "config", "--get", "remote.origin.url"]
-    try:
-        return subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
-    except FileNotFoundError:
-        return ""
-
-
-def _add_binder_button(app: Sphinx, config: Config) -> None:
-    options = config.html_theme_options
-    setting = options.get("repository_url")
-    url = public_url(setting or _origin(Path(app.srcdir)))
-    if setting and not url:
-        raise ConfigError(
-            "repository.url in _config.yml must be https://github.com/OWNER/NAME "
-            "or https://gitlab.com/OWNER/NAME"
-        )
-    if url:
-        options.update(repository_url=url, use_repository_button=True)
-        options["launch_buttons"]["binderhub_url"] = "https://mybinder.org"
 
 
 def _escape_moduli(app: Sphinx, *details: Any) -> None:
@@ -97,7 +61,7 @@ def _skip_execution(app: Sphinx, config: Config) -> None:
 
 def _read_executed(app: Sphinx, name: str, source: list[str]) -> None:
     path = Path(app.env.doc2path(name))
-    if path.suffix != ".ipynb":
+    if path.suffix != ".ipynb" or path.parent.name == "labs":
         return
     executed = Path(os.environ["RISBOOK_EXECUTED"], path.name)
     text = executed.read_text(encoding="utf-8") if executed.exists() else '{"cells": []}'
@@ -121,7 +85,6 @@ def _code(cells: list[Any]) -> list[str]:
 def setup(app: Sphinx) -> dict[str, Any]:
     os.environ["RISBOOK_PROGRESS"] = "0"  # the chapters' kernels inherit it
     SphinxNbRenderer._render_nb_cell_code_outputs = _caption_only_pictures
-    app.connect("config-inited", _add_binder_button)
     app.connect("autodoc-process-docstring", _escape_moduli)
     app.connect("doctree-resolved", _fold_notes)
     app.connect("html-page-context", _drop_thebe, priority=900)

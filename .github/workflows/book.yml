@@ -24,6 +24,10 @@ jobs:
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html
+      - uses: actions/upload-artifact@v6
+        with:
+          name: colab
+          path: _build/colab
 
   publish:
     if: github.ref == 'refs/heads/main'
@@ -39,3 +43,23 @@ jobs:
     steps:
       - id: deployment
         uses: actions/deploy-pages@v4
+
+  # Colab opens notebooks only from a repository, so its copies get a branch of their own.
+  colab:
+    if: github.ref == 'refs/heads/main'
+    needs: test
+    runs-on: ubuntu-latest
+    concurrency: colab
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/download-artifact@v7
+        with:
+          name: colab
+      - env:
+          TOKEN: ${{ github.token }}
+        run: |
+          git init --quiet --initial-branch colab
+          git add .
+          git -c user.name=risbook -c user.email= commit --quiet -m "Copies of $GITHUB_SHA for Colab"
+          git push --force "https://x-access-token:$TOKEN@github.com/$GITHUB_REPOSITORY" colab

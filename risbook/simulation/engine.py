@@ -53,7 +53,8 @@ def simulate(
         method: ``"fast"`` is compiled. ``"reference"`` runs the link's own NumPy methods.
             ``"rare"`` is importance sampling: unbiased, and about as quick at a BER of 1e-15 as at
             1e-3. It warns if a point ends with too few effective errors to trust.
-        workers: The number of threads. The default is every core that this process may use.
+        workers: The number of threads. The default is every core that this process may use,
+            within any CPU quota.
             With an `executor`, the number of its workers to keep busy, if not all.
         executor: A `concurrent.futures` executor or a Dask `Client`, to run the batches on.
         store: A results file. Counts are appended at least once a second, and a later call goes

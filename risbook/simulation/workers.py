@@ -1,6 +1,5 @@
 """Where batches run: on threads, on any executor, or on a Dask cluster."""
 
-import os
 import pickle
 import sys
 import time
@@ -15,6 +14,7 @@ import numpy as np
 from risbook._types import Reals
 from risbook.link import Link, Sampler
 from risbook.simulation.batching import Part, count_errors
+from risbook.simulation.cores import cores
 
 MAX_WORKERS = 1024
 # A task on another process is some 0.2 s of work, which is long beside sending it.
@@ -45,12 +45,6 @@ def run_task(job: Job, batches: list[Part], amplitudes: Reals) -> Reals:
 
 def _count(sampler: Sampler, seed: int, batches: list[Part], amplitudes: Reals) -> Reals:
     return np.array([count_errors(sampler, seed, *batch, amplitudes) for batch in batches])
-
-
-def cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def is_dask(executor: object) -> bool:

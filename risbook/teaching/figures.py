@@ -12,6 +12,7 @@ from matplotlib.patches import Circle, Rectangle
 
 from risbook._types import Complexes
 from risbook.results.plotting import COLOURS
+from risbook.teaching.passes import notebook_shell
 
 BLUE, RED, GREEN, PURPLE, BLACK, ORANGE, SKY = COLOURS
 GREY = "#777777"
@@ -26,7 +27,12 @@ _SCATTERERS = (
 
 
 def use_style() -> None:
-    """Set matplotlib's defaults to the book's."""
+    """Set matplotlib's defaults to the book's. A notebook draws at twice the screen's detail."""
+    if hasattr(notebook_shell(), "kernel"):
+        from matplotlib_inline.backend_inline import set_matplotlib_formats  # it comes with Jupyter
+
+        plt.switch_backend(plt.get_backend())  # loading a backend would reset the format
+        set_matplotlib_formats("retina")
     plt.rcParams.update(
         {
             "axes.prop_cycle": cycler(color=COLOURS),

@@ -6,7 +6,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from tools.folds import hidden_needs, is_folded
+from tools.folds import close_folds, hidden_needs, is_folded
 
 ROOT = Path(__file__).parents[2]
 pytestmark = pytest.mark.parametrize(
@@ -51,6 +51,12 @@ def test_every_exercise_is_graded_and_has_a_checked_solution(path):
 
 def test_shown_code_needs_no_name_from_a_fold(path):
     assert hidden_needs(nbformat.read(path, as_version=4).cells) == []
+
+
+def test_jupyterlab_is_told_what_to_fold(path):
+    cells = nbformat.read(path, as_version=4).cells
+    close_folds(cells)
+    assert cells == nbformat.read(path, as_version=4).cells, "run `make refresh`"
 
 
 def test_a_fold_says_what_it_hides(path):
