@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -52,10 +53,14 @@ def solver_over_sdr(channels: int = 3, repeats: int = 200) -> float:
     return seconds(lambda: [sdr_phases(one) for one in drawn]) / (ours / repeats)
 
 
-def cold_start(workers: int) -> float:
+def first_figure(workers: int, *, binder: bool = False) -> float:
+    """From a cold start, or with the kernels that Binder's image holds."""
+    target = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""} if binder else {}
     with tempfile.TemporaryDirectory() as empty:
-        program = _FIRST_FIGURE.format(workers=workers)
-        return seconds(lambda: python(program, NUMBA_CACHE_DIR=empty, MPLBACKEND="Agg"))
+        run = partial(python, NUMBA_CACHE_DIR=empty, MPLBACKEND="Agg", **target)
+        if binder:
+            run("import runpy; runpy.run_module('tools.precompile', run_name='__main__')")
+        return seconds(lambda: run(_FIRST_FIGURE.format(workers=workers)))
 
 
 def main() -> None:
@@ -80,8 +85,9 @@ def main() -> None:
         ),
         ("the same with optimal λ", f"{seconds(lambda: rb.theory(rqssk, range(-40, -20))):.2f}"),
         ("SDR's time over the solver's", f"{solver_over_sdr():,.0f}"),
-        ("first figure from a cold start, one worker, seconds", f"{cold_start(1):.1f}"),
-        ("first figure from a cold start, two workers, seconds", f"{cold_start(2):.1f}"),
+        ("first figure from a cold start, one worker, seconds", f"{first_figure(1):.1f}"),
+        ("first figure from a cold start, two workers, seconds", f"{first_figure(2):.1f}"),
+        ("first figure as on Binder, one worker, seconds", f"{first_figure(1, binder=True):.1f}"),
     ]
     print(rb.Table(["measure", "value"], rows))
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from risbook import _arguments
+from risbook._progress import announcing
 from risbook.files.sheets import as_path
 from risbook.link import Link, Sampler, check_link
 from risbook.results.curve import Curve
@@ -60,7 +61,7 @@ def simulate(
         store: A results file. Counts are appended at least once a second, and a later call goes
             on from them. The curve is exactly what the call would give with no file.
         per_bit: Read `snr_db` as Eb/N0. The curve's `snr_db` is still Es/N0.
-        progress: Show a progress bar on runs longer than two seconds.
+        progress: Show a progress bar on runs longer than two seconds, and say when it compiles.
 
     All points share their channel and noise draws, so their errors are correlated: a curve is
     smoother than its error bars suggest.
@@ -83,7 +84,7 @@ def simulate(
     # A stored point is known by six decimals of its SNR, so no more may matter.
     points = np.round(snr, 6)
     tally, size, checkpoints = Tally(len(snr), rule), batch_size(sampler), None
-    with ExitStack() as stack:
+    with announcing(progress), ExitStack() as stack:
         if store is not None:
             key = link_key(link)
             writer = stack.enter_context(Writer(as_path("store", store)))

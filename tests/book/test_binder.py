@@ -1,4 +1,4 @@
-"""Build a one-page book with the real configuration, and look for the launch button."""
+"""Build a one-page book with the real configuration, and look for the launch buttons."""
 
 import shutil
 import subprocess
@@ -8,7 +8,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from tools.sphinx_risbook import public_url
+from tools.repository import public_url
 
 ROOT = Path(__file__).parents[2]
 
@@ -60,9 +60,13 @@ def test_the_button_follows_the_repository(tmp_path, remote, setting, launched):
 
     html = (tmp_path / "_build/html/book/page.html").read_text()
     if launched:
+        assert f"mybinder.org/v2/gh/{launched}/main?urlpath=lab/tree/notebooks/page.ipynb" in html
+        assert f"https://colab.research.google.com/github/{launched}/blob/colab/page.ipynb" in html
         assert (
-            f"https://mybinder.org/v2/gh/{launched}/main?urlpath=lab/tree/book/page.ipynb" in html
+            f"git+https://github.com/{launched}"
+            in (tmp_path / "_build/colab/page.ipynb").read_text()
         )
     else:
         assert "mybinder" not in html
+        assert "colab.research" not in html
         assert "fa-rocket" not in html
