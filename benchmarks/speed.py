@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -57,10 +56,10 @@ def first_figure(workers: int, *, binder: bool = False) -> float:
     """From a cold start, or with the kernels that Binder's image holds."""
     target = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": ""} if binder else {}
     with tempfile.TemporaryDirectory() as empty:
-        run = partial(python, NUMBA_CACHE_DIR=empty, MPLBACKEND="Agg", **target)
+        settings = {"NUMBA_CACHE_DIR": empty, "MPLBACKEND": "Agg", **target}
         if binder:
-            run("import runpy; runpy.run_module('tools.precompile', run_name='__main__')")
-        return seconds(lambda: run(_FIRST_FIGURE.format(workers=workers)))
+            python("import tools.precompile", **settings)
+        return seconds(lambda: python(_FIRST_FIGURE.format(workers=workers), **settings))
 
 
 def main() -> None:

@@ -11,6 +11,5 @@ LINKS = [
     rb.Multicast(elements=64, users=2),
 ]
 
-if __name__ == "__main__":
-    for link in LINKS:
-        rb.simulate(link, 0, trials=1)
+for link in LINKS:
+    rb.simulate(link, 0, trials=1)
