@@ -23,8 +23,8 @@ ORDER = [
         "files",
         "kernels",
     ],
-    *["theory", "rare", "coding", "schemes", "store", "simulation", "__init__", "cli", "__main__"],
-    "teaching",
+    *["theory", "rare", "coding", "schemes", "store", "simulation", "__init__"],
+    *["homework", "cli", "__main__", "teaching"],
 ]
 
 

@@ -1,6 +1,5 @@
 """Write curves as a table, CSV, JSON or a figure."""
 
-import csv
 import io
 import json
 import math
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import risbook as rb
+from risbook.files.sheets import to_csv
 from risbook.results.curve import Curve
 from risbook.store.rows import is_results
 
@@ -64,7 +64,9 @@ class Output:
                 "\n\n".join(str(each.table(per_bit=self._options.per_bit)) for each in curves)
             )
         elif self._format == "csv":
-            self._write(_csv([_about(each) | point for each in curves for point in _points(each)]))
+            self._write(
+                to_csv([_about(each) | point for each in curves for point in _points(each)])
+            )
         else:
             self._write(json.dumps([_about(c) | {"points": _points(c)} for c in curves], indent=2))
 
@@ -75,7 +77,7 @@ class Output:
             axis = "Eb/N0" if self._options.per_bit else "Es/N0"
             self._write(f"{axis} = {list(record.values())[-1]:.2f} dB")
         else:
-            self._write(_csv([record]) if self._format == "csv" else json.dumps(record, indent=2))
+            self._write(to_csv([record]) if self._format == "csv" else json.dumps(record, indent=2))
 
     def _write(self, text: str) -> None:
         if self._path is not None:
@@ -117,20 +119,3 @@ def _points(curve: Curve) -> list[dict[str, Any]]:
         {name: None if value != value else value for name, value in zip(columns, row, strict=True)}
         for row in zip(*(column.tolist() for column in columns.values()), strict=True)
     ]
-
-
-def _csv(records: list[dict[str, Any]]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(
-        text, list({name: 0 for each in records for name in each}), lineterminator="\n"
-    )
-    writer.writeheader()
-    for record in records:
-        # A label that starts like a formula must stay text in a spreadsheet.
-        writer.writerow(
-            {
-                name: f"'{x}" if isinstance(x, str) and x.lstrip().startswith(tuple("=+-@")) else x
-                for name, x in record.items()
-            }
-        )
-    return text.getvalue().removesuffix("\n")

@@ -5,7 +5,7 @@ from typing import Any, NoReturn
 
 import risbook
 from risbook._types import RATES
-from risbook.cli import commands, links, values
+from risbook.cli import commands, homework, links, values
 
 _EXAMPLES = {
     "simulate": "simulate rqssk --elements 128 --antennas 4 --snr -34:-24:1 --store runs.csv",
@@ -13,6 +13,7 @@ _EXAMPLES = {
     "plot": "plot runs.csv paper.csv --theory --output ber.pdf",
     "show": "show runs.csv --format json",
     "merge": "merge laptop.csv cluster.csv --into all.csv",
+    "homework": "homework --students roster.txt --chapters ris ssk --into week3",
 }
 _PURPOSES = {
     "simulate": "simulate a link's error rates",
@@ -20,6 +21,7 @@ _PURPOSES = {
     "plot": "draw files of results or of points, or a link's simulation and theory",
     "show": "print the curves in results files",
     "merge": "join results files, counting no batch twice",
+    "homework": "make a problem sheet for each student, and the answer key",
 }
 
 
@@ -59,6 +61,9 @@ def parse(words: list[str]) -> Namespace:
         parser.usage = "%(prog)s SCHEME [options]"
         parser.parse_known_args(rest)
         parser.error(f"name a scheme first: {', '.join(links.schemes())}")
+    if command == "homework":
+        homework.add_options(parser)
+        return parser.parse_args(rest)
     {"plot": _plot_files, "show": _show, "merge": _merge}[command](parser)
     return parser.parse_intermixed_args(rest)
 

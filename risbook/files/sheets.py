@@ -39,8 +39,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return data
 
 
-def decode(path: Path, data: bytes) -> str:
-    """The text of a file. Only numbers and ASCII matter here, so a wrong code page is harmless."""
+def decode(path: Path, data: bytes, *, guess: bool = True) -> str:
+    """The text of a file. Where only numbers and ASCII matter, `guess` its code page."""
     if data.startswith(_WORKBOOKS):
         raise ValueError(f"{path} is a workbook or an archive: save it as CSV")
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
@@ -49,6 +49,8 @@ def decode(path: Path, data: bytes) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
+        if not guess:
+            raise ValueError(f"{path} has an unknown encoding: save it as UTF-8") from None
         text = data.decode(encoding or "cp1252", errors="replace")
     text = text.replace("\ufeff", "").rstrip("\x1a")  # marks of a file's start and end
     if "\0" in text:
@@ -83,3 +85,20 @@ def number(cell: str) -> float | None:
     if not _NUMBER.fullmatch(digits):
         return None
     return float(digits.replace(",", ".")) / (100 if text.endswith("%") else 1)
+
+
+def to_csv(records: list[dict[str, Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(
+        text, list({name: 0 for each in records for name in each}), lineterminator="\n"
+    )
+    writer.writeheader()
+    for record in records:
+        # A label that starts like a formula must stay text in a spreadsheet.
+        writer.writerow(
+            {
+                name: f"'{x}" if isinstance(x, str) and x.lstrip().startswith(tuple("=+-@")) else x
+                for name, x in record.items()
+            }
+        )
+    return text.getvalue().removesuffix("\n")
