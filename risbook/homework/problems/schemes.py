@@ -30,7 +30,8 @@ def halves(draw: Draw) -> Lines:
     size, snr = 2 * draw.whole(32, 128), draw.decimal(-28, -18)
     yield f"RIS-RQRM sends the bits {m:02b} {n:02b} through these gains, with no noise. {table(h)}"
     yield exact("Find the real part that the I target receives, with its sign.", y[m // 2].real)
-    yield exact("Find the imaginary part that the Q target receives.", y[n // 2].imag)
+    question = "Find the imaginary part that the Q target receives, with its sign."
+    yield exact(question, y[n // 2].imag)
     question = f"""Now take {size} elements with Rayleigh fading, at {SNR} = {snr} dB. Find the
         ratio of a half's mean focused gain, squared, to the variance of an idle antenna's real
         part, noise included."""
