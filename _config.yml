@@ -40,6 +40,7 @@ sphinx:
   local_extensions:
     sphinx_ledger: tools
     sphinx_risbook: tools
+    tools.sphinx_course: .
     tools.sphinx_students: .
   config:
     autodoc_typehints: none

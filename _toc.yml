@@ -58,6 +58,18 @@ parts:
     numbered: 2
     chapters:
       - file: book/comparison
+  - caption: Labs
+    chapters:
+      - file: book/labs/detector
+      - file: book/labs/planning
+      - file: book/labs/kernel
+      - file: book/labs/prediction
+      - file: book/labs/dual
+      - file: book/labs/scheme
+      - file: book/labs/importance
+      - file: book/labs/estimation
+      - file: book/labs/room
+      - file: book/labs/soft-bits
   - caption: Reference
     chapters:
       - file: book/ledger
