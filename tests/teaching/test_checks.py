@@ -96,7 +96,7 @@ def test_a_hint_follows_only_a_failure():
     with checks.hint("unseen"):
         checks.close("two", 2, 2)
     with (
-        pytest.raises(checks.CheckFailed, match="expected 3.0\nHint: Add one"),
+        pytest.raises(checks.CheckFailed, match=r"expected 3\.0\nHint: Add one"),
         checks.hint("Add one"),
     ):
         checks.close("three", 2, 3)
