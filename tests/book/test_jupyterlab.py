@@ -20,6 +20,8 @@ CHAPTER = "rqssk-scheme.ipynb"
 CELLS = json.loads((ROOT / "book" / CHAPTER).read_text(encoding="utf-8"))["cells"]
 FIGURES = sum("figure" in cell["metadata"].get("mystnb", {}) for cell in CELLS)
 HELPER, SOLUTION_CODE, SOLUTION_PROSE = "plt.subplots", "def newton", "two steps are enough"
+DRAWN = """document.querySelector('.jp-MarkdownCell h2[data-jupyter-id=References], h2#References')
+  && ![...document.querySelectorAll('.jp-RenderedMarkdown')].some(e => /[$]/.test(e.innerText))"""
 IDLE = "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
 
 
@@ -35,10 +37,10 @@ def image(chromium, tmp_path_factory):
     left_out = shutil.ignore_patterns(".*", "_build", "__pycache__")
     folder = shutil.copytree(ROOT, home / "repository", ignore=left_out)
     shutil.rmtree(folder / "notebooks", ignore_errors=True)
-    subprocess.run(["bash", "postBuild"], cwd=folder, env=environment, check=True)
-    shutil.copy(HTML / "_sources/book" / CHAPTER, folder / "downloaded.ipynb")
     for kind in ("CONFIG", "DATA", "RUNTIME"):
         environment[f"JUPYTER_{kind}_DIR"] = str(home / kind)
+    subprocess.run(["bash", "postBuild"], cwd=folder, env=environment, check=True)
+    shutil.copy(HTML / "_sources/book" / CHAPTER, folder / "downloaded.ipynb")
     return folder, environment
 
 
@@ -59,7 +61,7 @@ def lab(image, browser):
         url = json.loads(about.read_text())["url"]
         page.goto(f"{url}lab/tree/{path}?reset&token={token}", timeout=120_000)
         page.wait_for_function(IDLE, timeout=180_000)
-        expect(page.get_by_role("heading", name="Further reading")).to_be_visible(timeout=60_000)
+        page.wait_for_function(DRAWN, timeout=180_000)
         return page
 
     with subprocess.Popen(
@@ -91,8 +93,8 @@ def assert_reads_well(page):
     prose = " ".join(page.locator(".jp-MarkdownCell:visible").all_inner_texts())
     raw = ("$", "```", ":label:", "Unknown", "dinan2022", "rqssk-", "\\tag")
     assert [mark for mark in raw if mark in prose] == []
-    assert page.locator(".jp-MarkdownCell .katex").count() > 50
-    assert page.locator(".katex-error, mjx-merror").count() == 0
+    assert page.locator(".jp-MarkdownCell mjx-container").count() > 50
+    assert page.locator("mjx-merror").count() == 0
 
 
 def test_the_first_figure_needs_no_compiling_and_edits_to_the_package_count(image):
@@ -125,7 +127,9 @@ def test_binders_copy_opens_folded_and_runs(lab):
     assert stage.inner_html() != before
     page.evaluate("jupyterapp.commands.execute('notebook:expand-all-headings')")
     expect(page.locator(".jp-OutputArea img")).to_have_count(FIGURES)
-    expect(page.get_by_text(SOLUTION_PROSE).first).to_be_visible()
+    expect(page.locator(".jp-RenderedMarkdown", has_text=SOLUTION_PROSE)).to_be_visible(
+        timeout=60_000
+    )
 
 
 def test_the_download_has_its_figures_before_it_runs(lab):
