@@ -8,7 +8,8 @@ levels as `ser=`, or the same for `fer`.
 After `fold_passes()`, a notebook shows one folded count for each cell.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -32,6 +33,19 @@ BOUND_PRECISION = 0.1
 
 class CheckFailed(AssertionError):
     """A claim did not hold, or the evidence was too weak to test it."""
+
+
+@contextmanager
+def hint(advice: str) -> Iterator[None]:
+    """If anything in the ``with`` block fails, its error ends with this advice."""
+    try:
+        yield
+    except Exception as error:
+        unwritten = "This needs a step that is not written yet. " * isinstance(
+            error, NotImplementedError
+        )
+        error.add_note(f"{unwritten}Hint: {advice}")
+        raise
 
 
 def holds(claim: str, condition: ArrayLike) -> None:
