@@ -1,7 +1,7 @@
-"""Two links as a careful user would write them: batched NumPy, with no compiler.
+"""Links as a careful user would write them: batched NumPy, with no compiler.
 
-Both use optimal multipliers (three Newton steps), polarity bits and the greedy detector. As in
-the fast simulator, one draw serves every SNR.
+All use optimal multipliers (three Newton steps) and polarity bits. As in the fast simulator, one
+draw serves every SNR.
 """
 
 from itertools import combinations
@@ -14,14 +14,26 @@ BATCH = 200
 
 
 def rqssk_ber(
-    elements: int, antennas: int, snr_db: Reals, batches: int, seed: int, root: Reals | None = None
+    elements: int,
+    antennas: int,
+    snr_db: Reals,
+    batches: int,
+    seed: int,
+    root: Reals | None = None,
+    k: float = 0,
 ) -> Reals:
-    """`root` is the square root of the elements' correlation matrix, if they have one."""
+    """Greedy detection. `root` is the square root of the elements' correlation matrix, if they
+    have one. `k` is the Rician factor of a "dft" line of sight.
+    """
+    sight = np.exp(2j * np.pi * np.outer(range(antennas), range(elements)) / antennas)
     rng, use = np.random.default_rng(seed), np.arange(BATCH)
     amplitudes = 10 ** (-snr_db / 20)
     wrong = np.zeros(len(snr_db))
     for _ in range(batches):
         channel = _fading(rng, (BATCH, antennas, elements))
+        if k:
+            channel += k**0.5 * sight
+            channel *= (1 + k) ** -0.5
         if root is not None:
             rows = channel.reshape(-1, elements)
             channel = (rows.real.copy() @ root + 1j * (rows.imag.copy() @ root)).reshape(
@@ -40,10 +52,35 @@ def rqssk_ber(
     return wrong / (batches * BATCH * 2 * (np.log2(antennas) + 1))
 
 
+def rqssk_ml_ber(elements: int, antennas: int, snr_db: Reals, batches: int, seed: int) -> Reals:
+    """ML detection. Flipping both signs negates the signal, so half the messages are solved."""
+    rng, use = np.random.default_rng(seed), np.arange(BATCH)
+    first, second, flip = np.indices((antennas, antennas, 2)).reshape(3, -1)
+    labels = 2 * antennas * 2 * first + 2 * second + flip
+    labels = np.append(labels, labels ^ (2 * antennas + 1))
+    amplitudes = 10 ** (-snr_db / 20)
+    wrong = np.zeros(len(snr_db))
+    for _ in range(batches):
+        channel = _fading(rng, (BATCH, antennas, elements))
+        rows = channel.conj()
+        thetas = [
+            _balanced_phases(rows[:, m], (-1j if minus else 1j) * rows[:, n])
+            for m, n, minus in zip(first, second, flip, strict=True)
+        ]
+        half = np.stack(thetas, axis=1) @ channel.mT
+        signals = np.concatenate([half, -half], axis=1).view(float)
+        sent = rng.integers(len(labels), size=BATCH)
+        noise = _fading(rng, (BATCH, 1, antennas)).view(float)
+        received = signals[use, sent][:, None] + amplitudes[:, None] * noise
+        found = (2 * received @ signals.mT - (signals**2).sum(axis=2)[:, None]).argmax(axis=2)
+        wrong += np.bitwise_count(labels[found] ^ labels[sent, None]).sum(axis=0)
+    return wrong / (batches * BATCH * np.log2(len(labels)))
+
+
 def grqsm_ber(
     elements: int, antennas: int, active: int, snr_db: Reals, batches: int, seed: int
 ) -> Reals:
-    """With a Rayleigh feed. It lists the codebook, and takes no care over corners of the dual."""
+    """Greedy, with a Rayleigh feed. It lists the codebook, and ignores corners of the dual."""
     rng, use = np.random.default_rng(seed), np.arange(BATCH)[:, None]
     subsets = np.array(list(combinations(range(antennas), active)))
     index_bits = len(subsets).bit_length() - 1

@@ -22,7 +22,7 @@ rb.plot(simulated, rb.theory(link, simulated.snr_db)).figure.savefig(io.BytesIO(
 def against_numpy(link: Link, slow: Callable[[int], object], trials: int) -> list[str]:
     """Medians over rounds in which the two take turns, so that both meet the same machine."""
     rate(link, trials=1)
-    batches = trials // (50 * baseline.BATCH)
+    batches = max(trials // (50 * baseline.BATCH), 1)
     rounds = [
         (
             batches * baseline.BATCH / seconds(lambda: slow(batches)),
@@ -62,21 +62,29 @@ def first_figure(workers: int, *, binder: bool = False) -> float:
         return seconds(lambda: python(_FIRST_FIGURE.format(workers=workers), **settings))
 
 
-def main() -> None:
+def baselines() -> rb.Table:
     rqssk, grqsm = rb.RQSSK(elements=256, antennas=8), rb.GRQSM(elements=256, antennas=8, active=3)
+    ml = rb.RQSSK(elements=256, antennas=4, detector="ml")
+    rician = rb.RQSSK(elements=256, antennas=8, channel=rb.Rician(3, "dft"))
+    real = rb.Impaired(rqssk, element=rb.Quantised(2), csi=rb.Pilots(256))
     speeds = [
         against_numpy(rqssk, lambda n: baseline.rqssk_ber(256, 8, SNR_DB, n, 0), 10**6),
         against_numpy(grqsm, lambda n: baseline.grqsm_ber(256, 8, 3, SNR_DB, n, 0), 250_000),
-    ]
-    real = rb.Impaired(rqssk, element=rb.Quantised(2), csi=rb.Pilots(256))
-    speeds += [
+        against_numpy(ml, lambda n: baseline.rqssk_ml_ber(256, 4, SNR_DB, n, 0), 40_000),
+        against_numpy(rician, lambda n: baseline.rqssk_ber(256, 8, SNR_DB, n, 0, k=3), 250_000),
         against_numpy(real, lambda n: baseline.rqssk_ber(256, 8, SNR_DB, n, 0), 500_000),
         *(correlated_against_numpy(spacing) for spacing in (0.25, 0.5)),
     ]
     headings = ["link", "NumPy", "one core", "ratio", "two cores over one"]
-    print(rb.Table(headings, speeds, "Channel uses a second"), flush=True)
+    return rb.Table(headings, speeds, "Channel uses a second")
+
+
+def main() -> None:
+    print(baselines(), flush=True)
     print(schemes.table(), flush=True)
-    exact = rb.RQSSK(elements=256, antennas=8, phases="equal")
+    exact, rqssk = (
+        rb.RQSSK(elements=256, antennas=8, phases=each) for each in ("equal", "optimal")
+    )
     rows = [
         (
             "20 points of exact theory, seconds",

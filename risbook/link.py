@@ -42,12 +42,14 @@ class Sampler:
     `cost` is a fixed, rough figure in nanoseconds a channel use. It sets the batch size and the
     default budget, so changing it changes what a seed gives. `compiled` says that its first
     use may compile something. `reaches` says whether its estimate can be trusted at an N0.
+    Raise `revision` when a seed comes to give other counts, so that stored runs are not continued.
     """
 
     draw: Callable[[np.random.Generator, int], Batch]
     cost: int
     compiled: bool = True
     reaches: Callable[[float], bool] = lambda noise: True
+    revision: int = 0
 
 
 class Heard(NamedTuple):

@@ -15,6 +15,11 @@ from risbook.kernels.jit import inline, kernel, loop
 from risbook.kernels.simplex import newton_direction
 
 _MAX_BACKTRACKS = 30
+#: From here up the dual is smooth enough for `common_level`.
+SMOOTH_ELEMENTS = 64
+_QUICK_STEPS, _LEAST_SHARE = 5, 0.2
+# A single element can unbalance a small surface, so the trust grows with the elements.
+_LAST_GAIN, _TRUSTED_ELEMENTS = 1e-3, 256
 
 
 @inline
@@ -190,6 +195,34 @@ def steer(targets: Any, optimal: bool, space: Any) -> None:
     else:
         _mix(targets, space[4][0], space[0])
     _normalise(space[0])
+
+
+@loop
+def common_level(targets: Any, space: Any) -> float:
+    """What every target receives at the optimum, or 0 if a few quick steps do not find it.
+
+    For many elements and targets that fade alike, the dual's curvature is near T times its value
+    in every direction, so a step needs no matrix. Once the next would change the dual by less
+    than a part in a thousand, it is taken on trust. θ is left as it was before that step.
+    """
+    count, _, elements = targets.shape
+    multipliers, slope = space[4][0], space[4][1]
+    for t in range(count):
+        multipliers[t] = 1 / count
+    for _ in range(_QUICK_STEPS if elements >= SMOOTH_ELEMENTS else 0):
+        _evaluate(targets, multipliers, targets.dtype.type(1e-12), space[0], slope)
+        level, mean, gain, least = _dot(multipliers, slope), 0.0, 0.0, 1.0
+        for t in range(count):
+            mean += slope[t] / count
+        for t in range(count):
+            step = (slope[t] - mean) / (count * level)
+            multipliers[t] -= step
+            gain, least = gain + step * (slope[t] - mean), min(least, multipliers[t])
+        if least * count < _LEAST_SHARE:
+            break
+        if gain < _LAST_GAIN * min(elements / _TRUSTED_ELEMENTS, 1) * level:
+            return level - gain / 2
+    return 0.0
 
 
 @kernel

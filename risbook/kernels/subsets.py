@@ -33,10 +33,11 @@ def _step(
     out: int,
 ) -> None:
     """Row `out` becomes the better of row `take` with this antenna and row `skip` without it."""
+    word = words.dtype.type
     for use in range(len(values)):
         taken, left = sums[take, use] + abs(values[use]), sums[skip, use]
-        index, other_index = words[0, take, use], words[0, skip, use] + passed
-        signs = words[1, take, use] | (sign_bit if values[use] < 0 else 0)
+        index, other_index = words[0, take, use], word(words[0, skip, use] + word(passed))
+        signs = word(words[1, take, use] | (word(sign_bit) if values[use] < 0 else word(0)))
         other_signs, wins = words[1, skip, use], taken >= left
         sums[out, use] = taken if wins else left
         words[0, out, use] = index if wins else other_index
@@ -57,7 +58,7 @@ def greedy_subsets(values: Singles, skipped: Integers, last: Integers, decided: 
     # Each antenna reads one set of rows and writes the other. A last row is never chosen.
     never = 2 * rows
     sums = np.empty((never + 1, _TILE), np.float32)
-    words = np.zeros((2, never + 1, _TILE), np.int64)
+    words = np.zeros((2, never + 1, _TILE), decided.dtype)
     for start in range(0, uses, _TILE):
         for row in range(never + 1):
             begun = row < never and row % rows in (0, tied)

@@ -8,7 +8,7 @@ from risbook._types import Integers, Reals
 from risbook.link import Sampler, Weighted
 from risbook.results.counts import Counts
 
-#: Raise this whenever a seed comes to give other counts, so that stored runs are not continued.
+#: Raise this when a seed comes to give other counts for all samplers. One has its `revision`.
 STREAM = 1
 
 _BATCH_NANOSECONDS = 2**24

@@ -5,9 +5,9 @@ import time
 
 from risbook import _arguments
 from risbook._types import Reals
-from risbook.link import Link
+from risbook.link import Link, Sampler
 from risbook.results.counts import Counts
-from risbook.simulation.batching import STREAM
+from risbook.simulation.batching import STREAM, batch_size
 from risbook.simulation.tally import Tally
 from risbook.store.rows import Row
 from risbook.store.writer import Writer
@@ -31,14 +31,15 @@ class Checkpoints:
         method: str,
         seed: int | None,
         snr_db: Reals,
-        batch: int,
+        sampler: Sampler,
         tally: Tally,
     ) -> None:
         self._writer, self._tally, self._snr_db = writer, tally, snr_db.tolist()
+        stream, batch = STREAM + sampler.revision, batch_size(sampler)
         self._present: set[tuple[float, int]] = set()
         latest: dict[float, Row] = {}
         for row in writer.stored():
-            if (row.link, row.method, row.stream, row.batch) != (key, method, STREAM, batch):
+            if (row.link, row.method, row.stream, row.batch) != (key, method, stream, batch):
                 continue
             seed = row.seed if seed is None else seed
             if row.seed == seed:
@@ -49,7 +50,7 @@ class Checkpoints:
         for point, snr in enumerate(self._snr_db):
             if snr in latest:
                 tally.restore(point, latest[snr].counts, latest[snr].best_ppm / _MILLION)
-        sizes = link._trial_bits, link._receivers, STREAM, batch, 0, link._frame_uses
+        sizes = link._trial_bits, link._receivers, stream, batch, 0, link._frame_uses
         self._blank = Row(key, method, self.seed, 0, 0, 0, 0, 0, 0, *sizes)
         self._written = tally.counts.trials.copy()
         self._saved_at = time.monotonic()

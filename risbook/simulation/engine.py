@@ -88,7 +88,7 @@ def simulate(
         if store is not None:
             key = link_key(link)
             writer = stack.enter_context(Writer(as_path("store", store)))
-            checkpoints = Checkpoints(writer, key, link, method, seed, points, size, tally)
+            checkpoints = Checkpoints(writer, key, link, method, seed, points, sampler, tally)
         seed = checkpoints.seed if checkpoints else _arguments.seed(seed)
         if tally.running.any():
             pool = workers_for(executor, sampler, Job(link, method, seed), workers)

@@ -1,6 +1,7 @@
 """The compiled solver and the NumPy one, against CVXPY."""
 
 import cvxpy as cp
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 import risbook as rb
+from risbook.kernels import maxmin
 from risbook.physics import barrier, phases
 from risbook.physics.channels import complex_normal
 
@@ -33,6 +35,23 @@ def test_against_cvxpy(count, elements):
         if count <= elements:
             np.testing.assert_allclose(solved.multipliers[k], multipliers, atol=1e-3)
             np.testing.assert_allclose(solved.theta[k], theta / np.abs(theta), atol=0.03)
+
+
+@numba.njit
+def quick_level(targets):
+    return maxmin.common_level(targets, maxmin.workspace(targets))
+
+
+@pytest.mark.parametrize(("count", "elements"), [(4, 64), (6, 256), (16, 1024)])
+def test_the_quick_level_is_the_optimum_or_is_withheld(count, elements):
+    problems = complex_normal(np.random.default_rng(0), 200, count, elements)
+    optimum = np.abs(barrier.optimal_multipliers(problems)[:, None] @ problems).sum(axis=(1, 2))
+    split = np.stack([problems.real, problems.imag], axis=2).astype(np.float32)
+    levels = np.array([quick_level(each) for each in split])
+    assert (levels > 0).mean() > 0.5
+    np.testing.assert_allclose(levels[levels > 0], optimum[levels > 0], rtol=1e-3)
+    split[0, 0] *= 10  # so strong a target gets more than the others, whatever its multiplier
+    assert quick_level(split[0]) == 0
 
 
 def test_the_hard_cases_occur_and_are_solved():

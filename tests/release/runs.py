@@ -10,6 +10,7 @@ import numpy as np
 from risbook.channels import Channel
 
 import risbook as rb
+from risbook.rare.pooled import RarePooled
 
 TRIALS, SEED = 3000, 7
 ATTENUATION = 0.9
@@ -100,8 +101,14 @@ LINKS = [
     rb.Coded(rb.RQRM(**SIZE), HAMMING, demapper="blind"),
     rb.Coded(rb.Impaired(rb.SSK(**SIZE), csi=rb.Pilots(16, 20)), HAMMING, block=3, iterations=5),
 ]
-#: Each link with each of its methods.
-RUNS = [(link, method) for link in LINKS for method in link._samplers()]
+#: Each link with each of its methods, but for the general rare-error estimator.
+RUNS = [
+    (link, method)
+    for link in LINKS
+    for method, sampler in link._samplers().items()
+    if not isinstance(getattr(sampler.draw, "__self__", None), RarePooled)
+]
+RUNS.append((rb.GRQSM(elements=64, antennas=4, active=2), "fast"))
 RUNS.append((rb.SSK(**SIZE, channel=Phases()), "reference"))
 
 

@@ -70,5 +70,5 @@ def test_refusals():
     with pytest.raises(TypeError, match="curves"):
         rb.plot(THEORIES)
     with pytest.raises(ValueError, match=r"rate='ser' has no values.*try rate='ber'"):
-        rb.plot(THEORIES[0], rate="ser")
+        rb.plot(THEORIES[-1], rate="ser")
     assert not plt.get_fignums()

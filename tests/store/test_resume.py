@@ -13,7 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import risbook as rb
-from risbook.simulation import checkpoints, workers
+from risbook.link import Sampler
+from risbook.simulation import checkpoints, engine, workers
 from risbook.simulation.batching import STREAM
 from risbook.store import rows
 from risbook.store.keys import link_key
@@ -98,6 +99,17 @@ def test_counts_from_other_draws_are_not_continued(store, other):
     for stored, ber in [(row, 0.5), (row._replace(**other), 0)]:
         store.write_bytes(rows.HEADER + b"\n" + stored.line())
         assert rb.simulate(Coin(), 30, seed=1, trials=512, store=store).ber == ber
+
+
+def test_counts_of_a_samplers_earlier_revision_are_kept_and_not_continued(store, monkeypatch):
+    rb.simulate(Coin(), 0, seed=1, trials=512, store=store)
+    before = store.read_bytes()
+    perfect = Sampler(lambda rng, uses: lambda _: np.zeros(uses, int), 2**16, revision=1)
+    key = link_key(Coin())
+    monkeypatch.setattr(engine, "link_key", lambda _: key)
+    monkeypatch.setattr(Coin, "_samplers", lambda self: {"fast": perfect})
+    assert rb.simulate(Coin(), 0, seed=1, trials=512, store=store).ber == 0
+    assert store.read_bytes().startswith(before)
 
 
 def test_more_precision_goes_on_from_the_stored_counts(store, batches):

@@ -37,7 +37,9 @@ class FastSubsets(Aimed):
         solving = (
             targets**2 * (self.elements + 10 * targets) if self.optimal and not self.blocks else 0
         )
-        return Sampler(self._batch, 2 * targets * self.elements + solving // 3 + 20 * antennas**2)
+        cost = 2 * targets * self.elements + solving // 3 + 20 * antennas**2
+        quick = bool(solving) and self.elements >= maxmin.SMOOTH_ELEMENTS
+        return Sampler(self._batch, cost // 2 if quick else cost, revision=quick)
 
     @property
     def antennas(self) -> int:  # type: ignore[override]
@@ -68,7 +70,11 @@ class FastSubsets(Aimed):
         )
 
     def counter(self, messages: Integers, expect: Expect = blind) -> Counter:
-        book, decided = self.codebook, np.empty_like(messages)
+        book = self.codebook
+        # Narrower words go twice as many to a vector.
+        narrow = max(book.skipped.sum(), 1 << book.active) < 2**30
+        messages = messages.astype(np.int32) if narrow else messages
+        decided = np.empty_like(messages)
 
         def wrong_bits(received: Singles) -> Integers:
             for part in range(2):
@@ -133,10 +139,16 @@ def _transmit(
             sign_n = np.float32(1 - 2 * (sent[1, 1, use] >> (active - 1 - k) & 1))
             row_m, row_n = rows[chosen[k]], rows[chosen[active + k]]
             signed_targets(row_m, row_n, sign_m, sign_n, targets[k], targets[active + k])
-        maxmin.steer(targets, optimal, space)
+        level = maxmin.common_level(targets, space) if optimal else 0.0
+        if not level:
+            maxmin.steer(targets, optimal, space)
         for antenna in range(antennas):
             if drawn[antenna] == use:
                 signal[0, antenna, use], signal[1, antenna, use] = receive(rows[antenna], space[0])
+        for part in range(2 if level else 0):
+            for k in range(active):
+                sign = 1 - 2 * (sent[part, 1, use] >> (active - 1 - k) & 1)
+                signal[part, chosen[part * active + k], use] = sign * level
 
 
 @kernel
