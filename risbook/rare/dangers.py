@@ -130,7 +130,7 @@ class Branches(_Greedy):
         planes[np.arange(places.shape[1]), places] = -weights / np.sqrt(len(weights))
         levels = np.zeros(self.count)
         if self.limits is not None:
-            own = (targets[0, :, 0] + [0, self.antennas]).repeat(2)
+            own = (targets[0, :, 0] + self.antennas * np.arange(2)).repeat(2)
             planes[np.arange(-4, 0), own] = (signs[0] * [-1, 1]).ravel()
             levels[-4:] = self.limits(bits).ravel()
         normals = (planes[:, : self.antennas] + 1j * planes[:, self.antennas :])[which]

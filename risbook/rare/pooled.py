@@ -78,7 +78,7 @@ class RarePooled:
         pool = self.surface.draw(rng, plan.pool)
         chances = self._favour(pool, bits, which, noise)
         picks = np.zeros((len(chances), min(plan.pool, _MOST_BUILT)), np.int64)
-        pools.choose(chances, rng.random(picks.shape), picks)
+        pools.choose(chances, rng.random((len(picks), picks.shape[1])), picks)
         built, messages = pools.assemble(pool, picks), self.dangers.messages(bits, which)
         sums = np.stack([self.surface.sums(built, message)[1] for message in messages], axis=1)
         distances = self.dangers.spaces(bits, which, self.surface.signals(messages, sums))[1][:, 0]

@@ -184,7 +184,7 @@ class Multicast(FedLink):
 
         def assumed(bits: Integers, channel: Complexes, signal: Complexes) -> Complexes:
             gains = signal / self._symbols(bits)
-            return gains if self.detector == "ml" else gains.real + 0j
+            return np.asarray(gains if self.detector == "ml" else gains.real, complex)
 
         symbol = Branch("both", (), [range(self.bits)])
         reading = Reading(symbol, self.constellation.points, everywhere=True)
