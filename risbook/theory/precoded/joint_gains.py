@@ -82,6 +82,8 @@ def focused_gains(
     work = 2**18 * (1 if alone else int(np.clip(order * antennas // 12, 1, 4)))
     channels = GROUPS * int(np.clip(work // (elements * antennas * targets), 16, 256))
     repeats = max(min(2**16 << alone, 16 * work // (targets * antennas * sources)) // channels, 1)
+    if not alone and order > 4:  # and all the more so on a small surface
+        channels *= int(np.clip((2 * order * antennas / elements) ** 4, 1, 10))
     # At each rung, the chance of the fade goes as this power of a gain's scale.
     powers = order * tilts / (1 + tilts)
     sighted = k * sources * (antennas - 1 + powers)
