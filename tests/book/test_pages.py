@@ -31,6 +31,10 @@ def test_page_renders(phone, site, name):
                                 i.closest('figure')?.querySelector('figcaption')?.innerText])"""
     )
     assert [each for each in pictures if not (each[0] and each[1] > 4 and each[2])] == []
+    stretches = phone.locator("article img").evaluate_all(
+        "all => all.map(i => i.height / i.width * i.naturalWidth / i.naturalHeight)"
+    )
+    assert stretches == pytest.approx([1] * len(stretches), abs=0.03)
     assert phone.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert phone.locator("article").evaluate("e => e.scrollWidth <= e.clientWidth + 1")
     # The sidebars slide in, and the text would be measured while it is still wider.
