@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from risbook._types import Complexes, Integers, Reals
 from risbook.link import Batch, Sampler, Weighted
@@ -109,6 +109,8 @@ class JointFades:
     def __call__(
         self, rng: np.random.Generator, sent: Integers, noise: float
     ) -> tuple[Complexes, Reals]:
+        from scipy import stats  # slow to import
+
         uses, use, size = len(sent), np.arange(len(sent)), self.elements
         source, target = np.divmod(sent // len(self.points), self.antennas)
         scales = _ladder(8 * noise / size / np.abs(self.points).max() ** 2, self.antennas - 0.5)

@@ -171,7 +171,7 @@ def _add_legend(ax: "Axes", drawn: list[Any]) -> None:
         if name == curve.link.label:
             # A file's name is plain text, but matplotlib gives "$" and a leading "_" a meaning.
             name = " " * name.startswith("_") + name.replace("$", r"\$")
-        line.set_label(curve.name or _wrapped(name))
+        line.set_label(name if curve.name else _wrapped(name))
     ax.legend(title=_wrapped(", ".join(shared)) or None, fontsize="small", title_fontsize="small")
 
 

@@ -106,8 +106,11 @@ def test_theory_as_a_table_csv_and_json(run):
     link = f"theory rqssk {SIZE} --phases equal"
     assert "1.5669e-03" in run(f"{link} --snr 0")
     (row,) = csv.DictReader(io.StringIO(run(f"{link} --snr 0 --format csv")))
-    assert (float(row["ber"]), row["ser"]) == (pytest.approx(1.5669e-3, rel=1e-4), "")
+    assert float(row["ber"]) == pytest.approx(1.5669e-3, rel=1e-4)
+    assert float(row["ber"]) < float(row["ser"]) < 6 * float(row["ber"])
     assert (row["kind"], row["method"]) == ("exact", "exact")
+    (row,) = csv.DictReader(io.StringIO(run(f"{link} --snr 0 --method union --format csv")))
+    assert row["ser"] == ""
     run(f"{link} --snr -3:3:3 --per-bit -o out.json")
     (curve,) = json.loads(Path("out.json").read_text(), parse_constant=pytest.fail)
     assert [p["ebn0_db"] for p in curve["points"]] == pytest.approx([-3, 0, 3])

@@ -161,7 +161,10 @@ def test_links_with_a_feed_take_a_channel(link):
     assert "Correlated" in other.label
     assert agree(run(other), run(other, trials=1500, seed=2, method="reference"))
     assert not agree(run(other), run(link, seed=2))
-    assert not other._formulas()
+    # PSM's formula then samples the link's own channel.
+    assert {each.kind for each in other._formulas().values()} <= (
+        {"approximation"} if isinstance(link, rb.PSM) else set()
+    )
     assert "rare" not in other._samplers()
 
 

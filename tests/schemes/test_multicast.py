@@ -99,7 +99,7 @@ def test_refusals(change, message):
 
 def test_the_default_formula_is_never_another_detectors():
     link = rb.Multicast(elements=256, users=4, constellation=rb.QAM(32), detector="real")
-    with pytest.raises(ValueError, match="no formula covers the detector"):
+    with pytest.raises(ValueError, match="error floor"):
         rb.required_snr(link, ber=1e-4)
     with pytest.warns(rb.RangeWarning, match="describes the ML detector"):
         assert rb.required_snr(link, ber=1e-4, method="union") == pytest.approx(-18.7, abs=0.05)

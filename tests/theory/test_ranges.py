@@ -137,35 +137,30 @@ INDEX, PRECODED = ["greedy", "ml"], ["ocd", "sodd", "sodd-coherent"]
 
 
 @pytest.mark.parametrize(
-    ("link", "detectors", "snr_db", "covered"),
+    ("link", "detectors", "snr_db"),
     cases(
-        (rb.SSK(**SMALL), INDEX, -15, INDEX),
-        (rb.SM(**SMALL), INDEX, -12, INDEX),
-        (rb.SM(**SMALL, constellation=rb.QAM(16)), INDEX, -5, INDEX),
-        (rb.RQRM(**SMALL), INDEX, -8, ["greedy"]),
-        (rb.RQRM(**SMALL, pam=4), INDEX, -3, ["greedy"]),
-        (rb.RQRM(**SMALL, channel=rb.Rician(1)), INDEX, -8, ["greedy"]),
-        (rb.RQSSK(**SMALL), INDEX, -10, ["greedy"]),
-        (rb.RQSSK(**SMALL, phases="equal"), INDEX, -10, ["greedy"]),
-        (rb.RQSM(**SMALL, constellation=rb.QAM(16)), INDEX, -5, ["greedy"]),
+        (rb.SSK(**SMALL), INDEX, -15),
+        (rb.SM(**SMALL), INDEX, -12),
+        (rb.SM(**SMALL, constellation=rb.QAM(16)), INDEX, -5),
+        (rb.RQRM(**SMALL), INDEX, -8),
+        (rb.RQRM(**SMALL, pam=4), INDEX, -3),
+        (rb.RQRM(**SMALL, channel=rb.Rician(1)), INDEX, -8),
+        (rb.RQSSK(**SMALL), INDEX, -10),
+        (rb.RQSSK(**SMALL, phases="equal"), INDEX, -10),
+        (rb.RQSM(**SMALL, constellation=rb.QAM(16)), INDEX, -5),
         (
             rb.Multicast(elements=64, users=4, constellation=rb.QAM(16)),
             ["ml", "real"],
             -13,
-            ["ml", "real"],
         ),
-        (rb.Multicast(elements=64, users=4, constellation=rb.PSK(8)), ["ml", "real"], -14, ["ml"]),
-        (replace(PSM, antennas=4, constellation=rb.QAM(16)), PRECODED, 3, PRECODED),
+        (rb.Multicast(elements=64, users=4, constellation=rb.PSK(8)), ["ml", "real"], -14),
+        (replace(PSM, antennas=4, constellation=rb.QAM(16)), PRECODED, 3),
     ),
 )
-def test_the_default_describes_its_own_detector_and_no_other(link, detectors, snr_db, covered):
+def test_the_default_describes_its_own_detector_and_no_other(link, detectors, snr_db):
     links = {name: replace(link, detector=name) for name in detectors}
     runs = {name: rb.simulate(one, snr_db, seed=1, trials=100_000) for name, one in links.items()}
     for name, one in links.items():
-        if name not in covered:
-            with pytest.raises(ValueError, match="no formula covers the detector"):
-                rb.theory(one, snr_db)
-            continue
         with warnings.catch_warnings(action="ignore", category=rb.RangeWarning):
             predicted = rb.theory(one, snr_db).ber[0]
         misses = {other: abs(np.log(predicted / run.ber[0])) for other, run in runs.items()}
