@@ -54,7 +54,7 @@ COLUMNS = {
 def cell(link):
     if link is None:
         return "n/a"
-    best = [formula.kind for formula in link._formulas().values()][:1]
+    best = [each.kind.replace("imation", ".") for each in link._formulas().values()][:1]
     return ", ".join(best + ["rare"] * ("rare" in link._samplers())) or "neither"
 
 
