@@ -202,8 +202,10 @@ class SurfaceLink(CheckedLink):
     def _offer_surface(self) -> Surface:
         """The steering, for that estimator."""
         aimed: Any = self._offer_aimed()
-        stages = FastStages(aimed, self._onward, getattr(self, "feed", None))
-        return Surface.aimed(aimed, stages.channels)
+        return Surface.aimed(aimed, self._compiled(aimed).channels)
+
+    def _compiled(self, aimed: Aimed) -> FastStages:
+        return FastStages(aimed, self._onward, getattr(self, "feed", None))
 
     def _offer_impaired_formulas(self, response: Response) -> Mapping[str, Formula]:
         """Formulas for real elements or imperfect CSI, with independent Rayleigh fading onward."""
@@ -224,9 +226,6 @@ class FedLink(SurfaceLink):
 
     def _draw_feed(self, rng: np.random.Generator, uses: int) -> Complexes | None:
         return None if self.feed is None else self._draw_hop(self.feed, rng, uses, 1)
-
-    def _compiled(self, aimed: Aimed) -> FastStages:
-        return FastStages(aimed, self._onward, self.feed)
 
     def _offer_fast(self) -> Sampler | None:
         aimed: Any = self._offer_aimed()
