@@ -162,9 +162,8 @@ def test_links_with_a_feed_take_a_channel(link):
     assert agree(run(other), run(other, trials=1500, seed=2, method="reference"))
     assert not agree(run(other), run(link, seed=2))
     # PSM's formula then samples the link's own channel.
-    assert {each.kind for each in other._formulas().values()} <= (
-        {"approximation"} if isinstance(link, rb.PSM) else set()
-    )
+    sampled = isinstance(link, rb.PSM) and not link.channel_error
+    assert [each.kind for each in other._formulas().values()][:1] == ["approximation"] * sampled
     assert "rare" not in other._samplers()
 
 

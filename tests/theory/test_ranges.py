@@ -132,6 +132,12 @@ def test_defaults_are_quiet_at_ordinary_sizes(elements, antennas):
         assert (np.diff(rb.theory(link, np.linspace(low, high, 3)).ber) < 0).all()
 
 
+def test_a_link_with_no_formula_says_so():
+    link = rb.RQSSK(elements=64, antennas=4, detector="ml", channel=rb.Correlated(0.25))
+    with pytest.raises(ValueError, match="no formula covers the detector"):
+        rb.theory(link, -20)
+
+
 SMALL = {"elements": 16, "antennas": 4}
 INDEX, PRECODED = ["greedy", "ml"], ["ocd", "sodd", "sodd-coherent"]
 
